@@ -1,0 +1,1 @@
+"""Tillside: a self-hosted storefront and back office."""

@@ -1,0 +1,1 @@
+"""Money, time, the database and errors: what every other package stands on."""

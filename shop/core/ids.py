@@ -1,0 +1,20 @@
+"""Random identifiers."""
+
+import secrets
+
+# No 0/O, 1/I/L or U/V: these are read aloud and typed on phones.
+READABLE = "23456789ABCDEFGHJKMNPQRSTWXYZ"
+
+
+def new_uid() -> str:
+    """A record's public name: 24 hex characters that say nothing about how many there are."""
+    return secrets.token_hex(12)
+
+
+def new_token() -> str:
+    """A secret that grants access to whoever holds it."""
+    return secrets.token_urlsafe(24)
+
+
+def readable_code(length: int) -> str:
+    return "".join(secrets.choice(READABLE) for _ in range(length))
