@@ -1,0 +1,1 @@
+"""Carts store choices, never prices."""

@@ -1,0 +1,106 @@
+"""Putting things in a cart. A cart holds goods, or dishes from one menu of one kitchen."""
+
+from dataclasses import replace
+from datetime import date
+
+from flask_babel import gettext as _
+
+from shop.accounts.models import User
+from shop.carts.models import Cart
+from shop.carts.selection import MOST_LINES, MOST_UNITS, Selection
+from shop.carts.store import find_cart, save_selection
+from shop.catalog.kitchens import MealWindow
+from shop.catalog.models import Product, Variant
+from shop.catalog.stock import OutOfStock
+from shop.core.db import db
+from shop.core.errors import Refusal
+from shop.core.scope import every, first
+from shop.core.transactions import retry_when_stale, transaction
+
+
+class OtherCart(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Your cart holds items that cannot be delivered together with this."))
+
+
+@retry_when_stale
+def add_to_cart(
+    cart: Cart,
+    variant: Variant,
+    quantity: int,
+    *,
+    attributes: dict[str, str] | None = None,
+    slot: tuple[date, MealWindow] | None = None,
+    start_over: bool = False,
+) -> None:
+    selection = cart.selection
+    if not _goes_with(selection, variant.product):
+        if not start_over:
+            raise OtherCart
+        selection = selection.emptied()
+    wanted = selection.units_of(variant.id) + quantity
+    if quantity < 1 or wanted > MOST_UNITS:
+        message = _("Choose a quantity from 1 to %(most)d.", most=MOST_UNITS)
+        raise Refusal(message, field="quantity")
+    if variant.stock is not None and wanted > variant.stock:
+        raise OutOfStock(variant.product.title, variant.stock)
+    selection = selection.plus(variant.product_id, variant.id, quantity, attributes)
+    if len(selection.items) > MOST_LINES:
+        raise Refusal(_("A cart holds up to %(most)d different items.", most=MOST_LINES))
+    if slot:
+        selection = replace(selection, meal_day=slot[0], meal_window=slot[1])
+    save_selection(cart, selection)
+
+
+@retry_when_stale
+def merge_carts(customer: User, guest_token: str | None) -> list[str]:
+    """Add a guest's cart to the customer's own. Returns notices about what did not fit."""
+    if find_cart(None, guest_token) is None:
+        return []
+    with transaction():
+        guest, own = find_cart(None, guest_token), find_cart(customer, None)
+        if guest is None:
+            return []
+        if own is None:
+            guest.customer_id = customer.id
+            return []
+        own.selection, notices = _merged(own.selection, guest.selection)
+        db.session.delete(guest)
+    return notices
+
+
+def _merged(saved: Selection, guest: Selection) -> tuple[Selection, list[str]]:
+    """The guest's other choices win: they are the more recent."""
+    variants = {v.id: v for v in every(Variant, Variant.id.in_(c.variant_id for c in guest.items))}
+    if not variants:
+        return saved, []
+    notices = []
+    if not _goes_with(saved, next(iter(variants.values())).product):
+        saved = saved.emptied()
+        notices.append(_("Your saved cart held a different kind of order, and was replaced."))
+    merged = replace(
+        guest,
+        items=saved.items,
+        last_id=saved.last_id,
+        coupon_code=guest.coupon_code or saved.coupon_code,
+        term_days=guest.term_days or saved.term_days,
+    )
+    for choice in guest.items:
+        if variant := variants.get(choice.variant_id):
+            merged = merged.plus(variant.product_id, variant.id, choice.quantity, choice.attributes)
+    for choice in reversed(merged.items):
+        variant = variants.get(choice.variant_id)
+        if variant and variant.stock is not None:
+            excess = merged.units_of(variant.id) - variant.stock
+            if excess > 0:
+                merged = merged.with_quantities({choice.id: max(0, choice.quantity - excess)})
+                notices.append(OutOfStock(variant.product.title, variant.stock).message)
+    if len(merged.items) > MOST_LINES:
+        merged = replace(merged, items=merged.items[:MOST_LINES])
+        notices.append(_("A cart holds up to %(most)d different items.", most=MOST_LINES))
+    return merged, notices
+
+
+def _goes_with(selection: Selection, product: Product) -> bool:
+    held = selection.items and first(Product, Product.id == selection.items[0].product_id)
+    return not held or (held.kitchen_id, held.menu) == (product.kitchen_id, product.menu)

@@ -1,0 +1,46 @@
+"""Finding and saving carts. A customer has one; a guest's is known by its token."""
+
+from collections.abc import Callable
+
+from sqlalchemy import bindparam, select
+
+from shop.accounts.models import User
+from shop.carts.models import Cart
+from shop.carts.selection import Selection
+from shop.core.db import db
+from shop.core.scope import prepared
+from shop.core.transactions import retry_when_stale, transaction
+
+_OF_CUSTOMER = prepared(select(Cart).where(Cart.customer_id == bindparam("customer_id")))
+_OF_GUEST = prepared(
+    select(Cart).where(Cart.token == bindparam("token"), Cart.customer_id.is_(None))
+)
+
+
+def find_cart(customer: User | None, token: str | None) -> Cart | None:
+    if customer:
+        return db.session.scalars(_OF_CUSTOMER, {"customer_id": customer.id}).first()
+    return db.session.scalars(_OF_GUEST, {"token": token}).first() if token else None
+
+
+def open_cart(customer: User | None, token: str | None) -> Cart:
+    if cart := find_cart(customer, token):
+        return cart
+    with transaction():
+        cart = find_cart(customer, token)
+        if cart is None:
+            cart = Cart(customer_id=customer.id if customer else None, selection=Selection())
+            db.session.add(cart)
+    return cart
+
+
+def save_selection(cart: Cart, selection: Selection) -> None:
+    """Raises StaleDataError if another request saved first: call under `retry_when_stale`."""
+    if selection != cart.selection:
+        with transaction(books=False):
+            cart.selection = selection
+
+
+@retry_when_stale
+def change_selection(cart: Cart, change: Callable[[Selection], Selection]) -> None:
+    save_selection(cart, change(cart.selection))

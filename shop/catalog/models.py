@@ -1,0 +1,147 @@
+from decimal import Decimal
+from enum import StrEnum
+
+from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, event
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu
+from shop.catalog.pictures import Picture
+from shop.core.columns import CreatedAt, Document, Minor, Uid
+from shop.core.scope import ShopRecord
+from shop.core.text import fold
+from shop.shops.selling_rules import STANDARD_TAX_CLASS
+
+
+class Listing(StrEnum):
+    PUBLISHED = "published"
+    DRAFT = "draft"
+    ARCHIVED = "archived"
+
+
+class Pack(StrEnum):
+    """Sachets are a supply, priced per 30 days. A pouch is bought once."""
+
+    SACHETS = "sachets"
+    POUCH = "pouch"
+
+
+class Category(ShopRecord):
+    __tablename__ = "categories"
+    __table_args__ = (UniqueConstraint("shop_id", "slug"),)
+
+    name: Mapped[str]
+    slug: Mapped[str]
+    position: Mapped[int] = mapped_column(default=0)
+
+
+class Product(ShopRecord):
+    """Goods, or a dish when it belongs to a kitchen."""
+
+    __tablename__ = "products"
+    __table_args__ = (
+        UniqueConstraint("shop_id", "slug"),
+        Index(None, "shop_id", "listing", "kitchen_id", "id"),
+        Index(None, "category_id", "listing", "id"),
+    )
+
+    uid: Mapped[Uid]
+    slug: Mapped[str]
+    title: Mapped[str]
+    summary: Mapped[str] = mapped_column(default="")
+    description_html: Mapped[str] = mapped_column(default="")
+    search_text: Mapped[str]
+    listing: Mapped[Listing] = mapped_column(default=Listing.PUBLISHED)
+    category_id: Mapped[int | None] = mapped_column(ForeignKey("categories.id"))
+    tax_class: Mapped[str] = mapped_column(default=STANDARD_TAX_CLASS)
+    needs_shipping: Mapped[bool] = mapped_column(default=True)
+    pictures: Mapped[tuple[Picture, ...]] = mapped_column(Document(tuple[Picture, ...]), default=())
+    kitchen_id: Mapped[int | None] = mapped_column(ForeignKey("kitchens.id"), index=True)
+    menu: Mapped[Menu | None]
+    course: Mapped[Course | None]
+    only_window: Mapped[MealWindow | None]
+    created_at: Mapped[CreatedAt]
+
+    category: Mapped[Category | None] = relationship()
+    kitchen: Mapped[Kitchen | None] = relationship()
+    variants: Mapped[list["Variant"]] = relationship(
+        back_populates="product", order_by="Variant.id"
+    )
+
+    @property
+    def offered(self) -> list["Variant"]:
+        return [variant for variant in self.variants if not variant.archived]
+
+    @property
+    def cheapest(self) -> "Variant | None":
+        return min(self.offered, key=lambda variant: variant.price, default=None)
+
+    @property
+    def sold_out(self) -> bool:
+        return all(variant.stock == 0 for variant in self.offered)
+
+
+@event.listens_for(Product, "before_insert")
+@event.listens_for(Product, "before_update")
+def _index_for_search(_mapper: object, _connection: object, product: Product) -> None:
+    product.search_text = fold(f"{product.title} {product.summary or ''}")
+
+
+class Variant(ShopRecord):
+    __tablename__ = "variants"
+    __table_args__ = (
+        CheckConstraint("stock >= 0", name="stock_not_negative"),
+        CheckConstraint("price >= 0", name="price_not_negative"),
+        Index(None, "shop_id", "sku"),
+    )
+
+    product_id: Mapped[int] = mapped_column(ForeignKey("products.id"), index=True)
+    sku: Mapped[str] = mapped_column(default="")
+    # Such as {"Colour": "Sage", "Size": "M"}.
+    options: Mapped[dict[str, str]] = mapped_column(Document(dict[str, str]), default=dict)
+    pack: Mapped[Pack | None]
+    capsules: Mapped[int | None]
+    price: Mapped[Minor]
+    original_price: Mapped[Minor | None]
+    # What is still free to sell; None when stock is not tracked. Sachets count in 30-day packs.
+    stock: Mapped[int | None]
+    archived: Mapped[bool] = mapped_column(default=False)
+
+    product: Mapped[Product] = relationship(back_populates="variants")
+
+    @property
+    def label(self) -> str:
+        return variant_label(self.options)
+
+
+def variant_label(options: dict[str, str]) -> str:
+    return " / ".join(options.values())
+
+
+class Tier(ShopRecord):
+    """A level of membership, with its discount on everything that has no member price."""
+
+    __tablename__ = "tiers"
+    __table_args__ = (
+        UniqueConstraint("shop_id", "name"),
+        CheckConstraint("percent BETWEEN 0 AND 100000", name="percent_in_range"),
+    )
+
+    name: Mapped[str]
+    percent: Mapped[Decimal] = mapped_column(default=Decimal(0))
+
+
+class MemberPrice(ShopRecord):
+    __tablename__ = "member_prices"
+    __table_args__ = (
+        UniqueConstraint("variant_id", "tier_id"),
+        CheckConstraint("percent BETWEEN 0 AND 100000 AND amount >= 0", name="in_range"),
+        CheckConstraint("percent = 0 OR amount = 0", name="percent_or_amount"),
+    )
+
+    tier_id: Mapped[int] = mapped_column(ForeignKey("tiers.id"))
+    variant_id: Mapped[int] = mapped_column(ForeignKey("variants.id"))
+    percent: Mapped[Decimal] = mapped_column(default=Decimal(0))
+    amount: Mapped[Minor] = mapped_column(default=0)
+
+    tier: Mapped[Tier] = relationship()
+    variant: Mapped[Variant] = relationship()

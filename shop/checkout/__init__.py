@@ -1,0 +1,1 @@
+"""Use cases that cross business areas: price, place, settle, cancel, refund and renew."""

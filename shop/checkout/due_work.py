@@ -1,0 +1,118 @@
+"""What time makes due in one shop: expiry, reminders and renewals.
+
+Each batch is chosen and finished under the shop's lock, so runs can repeat and overlap, and sales
+go on between batches. Nothing depends on when the last run was.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import sleep
+from typing import TypeVar
+
+from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy.orm import joinedload
+
+from shop.checkout.cancel import expire_order
+from shop.checkout.supplies import renew_supply
+from shop.core import clock
+from shop.core.db import db
+from shop.core.transactions import transaction
+from shop.orders.models import Order
+from shop.orders.status import OrderStatus
+from shop.plans.offers import free_plan
+from shop.subscriptions.memberships import close, drop_to_free, lapse_boundary
+from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
+from shop.subscriptions.notices import log_subscription, mail_subscriber
+from shop.vouchers import ledger
+from shop.vouchers.models import Voucher
+from shop.vouchers.wallet import is_lapsed
+
+BATCH = 100
+_VOUCHER_BATCH = 2000
+# SQLite has no queue for its lock: a waiting sale only gets in if it is left free for a moment.
+_BREATH_SECONDS = 0.05
+
+Row = TypeVar("Row")
+
+
+@dataclass(frozen=True)
+class Expired:
+    subscriptions: int
+    vouchers: int
+    orders: int
+
+
+def expire_due() -> Expired:
+    unpaid = Order.status.in_([OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED])
+    overdue = select(Order).where(unpaid, Order.due_at <= clock.now())
+    memberships = _active(SubscriptionKind.MEMBERSHIP, Subscription.ends_at <= lapse_boundary())
+    meal_plans = _active(SubscriptionKind.MEAL, Subscription.ends_at <= clock.now())
+    return Expired(
+        orders=_in_batches(overdue, _each(expire_order)),
+        subscriptions=_in_batches(memberships, _expire) + _in_batches(meal_plans, _expire),
+        vouchers=_expire_vouchers(),
+    )
+
+
+def send_reminders() -> int:
+    due = _active(SubscriptionKind.MEMBERSHIP, Subscription.notice_at <= clock.now())
+    return _in_batches(due, _each(_remind))
+
+
+def make_renewals() -> int:
+    due = _active(SubscriptionKind.SUPPLY, Subscription.notice_at <= clock.now())
+    return _in_batches(due, _each(renew_supply))
+
+
+def _active(kind: SubscriptionKind, due: ColumnElement[bool]) -> Select[Subscription]:
+    active = (Subscription.kind == kind) & (Subscription.status == SubscriptionStatus.ACTIVE)
+    return select(Subscription).where(active, due).options(joinedload(Subscription.customer))
+
+
+def _in_batches(due: Select[Row], work: Callable[[list[Row]], None]) -> int:
+    """`work` must take each row out of `due`. An idle run never takes the lock."""
+    done = 0
+    while db.session.scalars(due.limit(1)).first():
+        if done:
+            sleep(_BREATH_SECONDS)
+        with transaction():
+            batch = list(db.session.scalars(due.limit(BATCH)))
+            work(batch)
+        done += len(batch)
+    return done
+
+
+def _each(work: Callable[[Row], None]) -> Callable[[list[Row]], None]:
+    def over(batch: list[Row]) -> None:
+        for row in batch:
+            work(row)
+
+    return over
+
+
+def _expire(batch: list[Subscription]) -> None:
+    for subscription in batch:
+        close(subscription, at=clock.now())
+        log_subscription(subscription, "subscription.expired")
+        mail_subscriber(subscription, "subscription_expired")
+    db.session.flush()
+    members = [s.customer_id for s in batch if s.kind is SubscriptionKind.MEMBERSHIP]
+    if members:
+        free = free_plan()
+        for customer_id in filter(None, members):
+            drop_to_free(customer_id, free)
+
+
+def _remind(membership: Subscription) -> None:
+    membership.notice_at = None
+    if membership.ends_at and membership.ends_at > clock.now():
+        mail_subscriber(membership, "subscription_expiring", ends_at=membership.ends_at.isoformat())
+
+
+def _expire_vouchers() -> int:
+    done = 0
+    while db.session.scalar(select(Voucher.id).where(is_lapsed()).limit(1)):
+        with transaction():
+            done += ledger.expire_lapsed(_VOUCHER_BATCH)
+        sleep(_BREATH_SECONDS)
+    return done

@@ -1,0 +1,51 @@
+"""Taking back what a paid order granted, when it is cancelled or refunded in whole."""
+
+from datetime import timedelta
+
+from shop.audit.log import Actor
+from shop.core import clock
+from shop.core.db import db
+from shop.core.scope import first
+from shop.orders.models import Order, Origin
+from shop.plans.offers import free_plan
+from shop.subscriptions.memberships import drop_to_free, set_end
+from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
+from shop.subscriptions.notices import log_subscription
+from shop.subscriptions.terms import unused_value
+from shop.vouchers import ledger
+
+
+def revoke(order: Order, reason: str, *, by: Actor | None) -> None:
+    """Time that other orders paid for stays. So does a supply, when only a renewal is undone."""
+    subscription = first(Subscription, Subscription.id == order.subscription_id)
+    if subscription is None or subscription.status is SubscriptionStatus.CANCELLED:
+        return
+    if subscription.kind is SubscriptionKind.MEMBERSHIP:
+        if subscription.status is not SubscriptionStatus.ACTIVE or _shortened(subscription, order):
+            return
+    elif order.origin is Origin.RENEWAL:
+        return
+    end_subscription(subscription, reason, by=by)
+
+
+def end_subscription(subscription: Subscription, reason: str, *, by: Actor | None) -> None:
+    """End it now, with no refund of its own. A member drops to the Free plan."""
+    ledger.cancel_unspent(subscription)
+    subscription.status, subscription.cancelled_at = SubscriptionStatus.CANCELLED, clock.now()
+    subscription.cancellation_reason, subscription.notice_at = reason, None
+    log_subscription(subscription, "subscription.cancelled", by=by, reason=reason)
+    if subscription.kind is SubscriptionKind.MEMBERSHIP and subscription.customer_id:
+        db.session.flush()
+        drop_to_free(subscription.customer_id, free_plan())
+
+
+def _shortened(membership: Subscription, order: Order) -> bool:
+    if not (membership.ends_at and order.plan and order.plan.days):
+        return False
+    now, ends_at = clock.now(), membership.ends_at - timedelta(days=order.plan.days)
+    if ends_at <= now:
+        return False
+    value = unused_value(membership.value, membership.valued_from, membership.ends_at, now)
+    membership.value, membership.valued_from = max(0, value - order.total), now
+    set_end(membership, ends_at)
+    return True

@@ -1,0 +1,1 @@
+"""Coupon codes: who may use one, and how often it has been used."""

@@ -1,0 +1,1 @@
+"""Orders: a quote, frozen, with its status."""

@@ -1,0 +1,187 @@
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from flask_babel import gettext as _
+from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from shop.accounts.models import User
+from shop.catalog.kitchens import Kitchen, MealWindow
+from shop.catalog.pictures import Picture
+from shop.core.columns import CreatedAt, Currency, Document, Minor, Uid, UpdatedAt
+from shop.core.contact import Address
+from shop.core.db import unique_where
+from shop.core.errors import Refusal
+from shop.core.ids import new_token
+from shop.core.scope import ShopRecord
+from shop.orders.status import MOVES, OPEN, OrderStatus
+from shop.plans.models import PlanSnapshot
+
+_DISCOUNTS = "agreed_discount - plan_discount - member_discount - voucher_cover - coupon_discount"
+
+
+class OrderKind(StrEnum):
+    GOODS = "goods"
+    MEAL = "meal"
+    MEMBERSHIP = "membership"
+    MEAL_PLAN = "meal_plan"
+
+
+class Origin(StrEnum):
+    STOREFRONT = "storefront"
+    API = "api"
+    TRADE = "trade"
+    RENEWAL = "renewal"
+
+
+class LineKind(StrEnum):
+    ITEM = "item"
+    SUPPLY = "supply"
+    PLAN = "plan"
+    SHIPPING = "shipping"
+
+
+class Priced:
+    """The amounts of a quote. An order's are the sums of its lines'."""
+
+    subtotal: Mapped[Minor] = mapped_column(default=0)
+    agreed_discount: Mapped[Minor] = mapped_column(default=0)
+    plan_discount: Mapped[Minor] = mapped_column(default=0)
+    member_discount: Mapped[Minor] = mapped_column(default=0)
+    vouchers: Mapped[int] = mapped_column(default=0)
+    voucher_cover: Mapped[Minor] = mapped_column(default=0)
+    coupon_discount: Mapped[Minor] = mapped_column(default=0)
+    tax: Mapped[Minor] = mapped_column(default=0)
+    total: Mapped[Minor] = mapped_column(default=0)
+
+
+AMOUNTS = tuple(Priced.__annotations__)
+
+
+class OrderLine(Priced, ShopRecord):
+    __tablename__ = "order_lines"
+    __table_args__ = (
+        CheckConstraint(f"subtotal - {_DISCOUNTS} >= 0", name="not_negative"),
+        CheckConstraint(f"subtotal - {_DISCOUNTS} IN (total, total - tax)", name="adds_up"),
+    )
+
+    order_id: Mapped[int] = mapped_column(ForeignKey("orders.id"), index=True)
+    kind: Mapped[LineKind]
+    product_id: Mapped[int | None] = mapped_column(ForeignKey("products.id"), index=True)
+    variant_id: Mapped[int | None] = mapped_column(ForeignKey("variants.id"), index=True)
+    title: Mapped[str]
+    label: Mapped[str] = mapped_column(default="")
+    sku: Mapped[str] = mapped_column(default="")
+    picture: Mapped[Picture | None] = mapped_column(Document(Picture))
+    quantity: Mapped[Decimal]
+    unit_price: Mapped[Minor]
+    tax_percent: Mapped[Decimal]
+    # What this line keeps out of stock while the order holds it. Zero for untracked stock.
+    stock_units: Mapped[int] = mapped_column(default=0)
+
+
+class Order(Priced, ShopRecord):
+    __tablename__ = "orders"
+    __table_args__ = (
+        UniqueConstraint("shop_id", "number"),
+        UniqueConstraint("shop_id", "reference"),
+        UniqueConstraint("shop_id", "checkout_key"),
+        CheckConstraint(
+            f"total >= 0 AND total = subtotal - {_DISCOUNTS} + shipping"
+            " + CASE WHEN tax_included THEN 0 ELSE tax END",
+            name="adds_up",
+        ),
+        unique_where(
+            "one_open_renewal",
+            "subscription_id",
+            where="origin = 'renewal' AND status IN ('awaiting_payment', 'in_review', 'rejected')",
+        ),
+        Index(None, "shop_id", "id"),
+        Index(None, "shop_id", "status", "due_at"),
+        Index(None, "shop_id", "email"),
+        Index(None, "kitchen_id", "meal_day"),
+    )
+
+    uid: Mapped[Uid]
+    number: Mapped[str]
+    # Short and random: customers type it into a transfer, and it must not hint at another order.
+    reference: Mapped[str]
+    token: Mapped[str] = mapped_column(unique=True, default=new_token)
+    # One per showing of an order form, so that posting the form twice makes one order.
+    checkout_key: Mapped[str | None]
+    kind: Mapped[OrderKind]
+    origin: Mapped[Origin]
+    status: Mapped[OrderStatus]
+    # Whether its stock, coupon use and vouchers are set aside. A paid order keeps them.
+    holding: Mapped[bool] = mapped_column(default=False)
+    # Why staff should look at it; empty when all is well.
+    attention: Mapped[str] = mapped_column(default="")
+
+    customer_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"), index=True)
+    # A guest's link keeps working after the order joins an account.
+    by_guest: Mapped[bool] = mapped_column(default=False)
+    email: Mapped[str | None]
+    name: Mapped[str] = mapped_column(default="")
+    phone: Mapped[str] = mapped_column(default="")
+    address: Mapped[Address | None] = mapped_column(Document(Address))
+    # When it differs from the delivery address.
+    billing_address: Mapped[Address | None] = mapped_column(Document(Address))
+    note: Mapped[str] = mapped_column(default="")
+    language: Mapped[str | None]
+
+    currency: Mapped[Currency]
+    tax_included: Mapped[bool]
+    shipping: Mapped[Minor] = mapped_column(default=0)
+    provider: Mapped[str] = mapped_column(default="")
+    coupon_code: Mapped[str] = mapped_column(default="")
+    coupon_id: Mapped[int | None] = mapped_column(ForeignKey("coupons.id"), index=True)
+    # The discount is a later cycle of a coupon that the subscription carries, not a new use.
+    coupon_carried: Mapped[bool] = mapped_column(default=False)
+
+    term_days: Mapped[int | None]
+    plan_id: Mapped[int | None] = mapped_column(ForeignKey("plans.id"))
+    plan: Mapped[PlanSnapshot | None] = mapped_column(Document(PlanSnapshot))
+    subscription_id: Mapped[int | None] = mapped_column(ForeignKey("subscriptions.id"), index=True)
+    kitchen_id: Mapped[int | None] = mapped_column(ForeignKey("kitchens.id"))
+    meal_day: Mapped[date | None]
+    meal_window: Mapped[MealWindow | None]
+
+    due_at: Mapped[datetime | None]
+    paid_at: Mapped[datetime | None]
+    shipped_at: Mapped[datetime | None]
+    tracking: Mapped[str] = mapped_column(default="")
+    created_at: Mapped[CreatedAt]
+    updated_at: Mapped[UpdatedAt]
+
+    lines: Mapped[list[OrderLine]] = relationship(
+        order_by=OrderLine.id, cascade="all, delete-orphan"
+    )
+    customer: Mapped[User | None] = relationship()
+    kitchen: Mapped[Kitchen | None] = relationship()
+
+    @property
+    def label(self) -> str:
+        return f"#{self.number}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in OPEN
+
+    @property
+    def items(self) -> list[OrderLine]:
+        return [line for line in self.lines if line.kind is not LineKind.SHIPPING]
+
+    @property
+    def shipping_line(self) -> OrderLine | None:
+        return next((line for line in self.lines if line.kind is LineKind.SHIPPING), None)
+
+    def can_move_to(self, status: OrderStatus) -> bool:
+        return status in MOVES[self.status]
+
+    def move_to(self, status: OrderStatus) -> None:
+        if status is self.status:
+            return
+        if not self.can_move_to(status):
+            raise Refusal(_("This order has changed, and that can no longer be done."))
+        self.status = status

@@ -1,0 +1,28 @@
+from enum import StrEnum
+
+
+class OrderStatus(StrEnum):
+    DRAFT = "draft"
+    AWAITING_PAYMENT = "awaiting_payment"
+    IN_REVIEW = "in_review"
+    REJECTED = "rejected"
+    PAID = "paid"
+    CANCELLED = "cancelled"
+    EXPIRED = "expired"
+
+
+_S = OrderStatus
+
+MOVES: dict[OrderStatus, frozenset[OrderStatus]] = {
+    _S.DRAFT: frozenset({_S.AWAITING_PAYMENT, _S.CANCELLED}),
+    _S.AWAITING_PAYMENT: frozenset({_S.IN_REVIEW, _S.PAID, _S.CANCELLED, _S.EXPIRED}),
+    _S.IN_REVIEW: frozenset({_S.AWAITING_PAYMENT, _S.REJECTED, _S.PAID, _S.CANCELLED}),
+    _S.REJECTED: frozenset({_S.AWAITING_PAYMENT, _S.IN_REVIEW, _S.PAID, _S.CANCELLED, _S.EXPIRED}),
+    _S.PAID: frozenset({_S.CANCELLED}),
+    _S.CANCELLED: frozenset(),
+    # Money can arrive late. The order then takes its holds again, if they are still to be had.
+    _S.EXPIRED: frozenset({_S.AWAITING_PAYMENT, _S.IN_REVIEW, _S.PAID, _S.CANCELLED}),
+}
+
+# The shop is still expecting money for these.
+OPEN = (_S.AWAITING_PAYMENT, _S.IN_REVIEW, _S.REJECTED)

@@ -1,0 +1,42 @@
+"""An order's balance, derived from its payments and refunds."""
+
+from dataclasses import dataclass
+
+from shop.core.scope import every
+from shop.orders.models import Order
+from shop.orders.status import OrderStatus
+from shop.payments.models import Payment, Refund
+
+
+@dataclass(frozen=True)
+class Balance:
+    order: Order
+    payments: list[Payment]
+    refunds: list[Refund]
+
+    @property
+    def received(self) -> int:
+        return sum(payment.amount for payment in self.payments)
+
+    @property
+    def refunded(self) -> int:
+        """Owed or already paid back."""
+        return sum(refund.amount for refund in self.refunds)
+
+    @property
+    def kept(self) -> int:
+        return self.received - self.refunded
+
+    @property
+    def due(self) -> int:
+        if self.order.status in (OrderStatus.PAID, OrderStatus.CANCELLED):
+            return 0
+        return max(0, self.order.total - self.kept)
+
+
+def balance_of(order: Order) -> Balance:
+    return Balance(
+        order,
+        every(Payment, Payment.order_id == order.id, Payment.voided_at.is_(None)),
+        every(Refund, Refund.order_id == order.id),
+    )

@@ -1,0 +1,1 @@
+"""Services that take a payment online, behind one interface."""

@@ -1,0 +1,66 @@
+"""What a refund takes from each line. Each takes from what is left, so together they are exact."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from flask_babel import gettext as _
+
+from shop.core.errors import Refusal
+from shop.core.money import round_half_up
+from shop.orders.models import OrderLine
+from shop.payments.models import Refund, RefundShare
+from shop.pricing.rounding import spread
+
+
+@dataclass(frozen=True)
+class Unrefunded:
+    line: OrderLine
+    quantity: Decimal
+    amount: int
+    tax: int
+
+    def share(self, quantity: Decimal, amount: int) -> RefundShare:
+        tax = round_half_up(Fraction(self.tax * amount, self.amount)) if amount else 0
+        return RefundShare(self.line.id, quantity, amount, tax)
+
+
+def unrefunded(lines: Iterable[OrderLine], refunds: Iterable[Refund]) -> list[Unrefunded]:
+    shares = [share for refund in refunds for share in refund.shares]
+
+    def left_of(line: OrderLine) -> Unrefunded:
+        own = [share for share in shares if share.line_id == line.id]
+        return Unrefunded(
+            line,
+            line.quantity - sum(share.quantity for share in own),
+            line.total - sum(share.amount for share in own),
+            line.tax - sum(share.tax for share in own),
+        )
+
+    return [left_of(line) for line in lines]
+
+
+def shares_by_line(left: list[Unrefunded], quantities: Mapping[int, Decimal]) -> list[RefundShare]:
+    shares = []
+    for rest in left:
+        if quantity := quantities.get(rest.line.id):
+            if not 0 < quantity <= rest.quantity:
+                message = _(
+                    "That is more of %(title)s than is left to refund.", title=rest.line.title
+                )
+                raise Refusal(message)
+            amount = round_half_up(rest.amount * Fraction(quantity) / Fraction(rest.quantity))
+            shares.append(rest.share(quantity, amount))
+    return shares
+
+
+def shares_by_amount(left: list[Unrefunded], amount: int) -> list[RefundShare]:
+    if amount > sum(rest.amount for rest in left):
+        raise Refusal(_("That is more than is left to refund."), field="amount")
+    parts = spread(amount, [rest.amount for rest in left])
+    return [rest.share(Decimal(0), part) for rest, part in zip(left, parts, strict=True) if part]
+
+
+def all_shares(left: list[Unrefunded]) -> list[RefundShare]:
+    return [rest.share(rest.quantity, rest.amount) for rest in left if rest.quantity or rest.amount]

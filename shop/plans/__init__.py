@@ -1,0 +1,1 @@
+"""Memberships and meal plans, and what they cost."""

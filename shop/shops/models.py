@@ -1,0 +1,93 @@
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import BigInteger, ForeignKey, String, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from shop.core import clock
+from shop.core.columns import CreatedAt, Currency, Document
+from shop.core.db import Base
+from shop.core.scope import ShopRecord
+from shop.shops.selling_rules import DEFAULT_TERMS, ShippingMethod, SupplyTerm, TaxRate
+
+
+class PaymentMethod(ShopRecord):
+    """A way to pay that the shop has set up, with the account that receives the money."""
+
+    __tablename__ = "payment_methods"
+    __table_args__ = (UniqueConstraint("shop_id", "provider"),)
+
+    provider: Mapped[str]
+    enabled: Mapped[bool] = mapped_column(default=True)
+    account: Mapped[str] = mapped_column(default="")
+    account_name: Mapped[str] = mapped_column(default="")
+    instructions: Mapped[str] = mapped_column(default="")
+    position: Mapped[int] = mapped_column(default=0)
+    # A gateway's keys as JSON, encrypted.
+    sealed_keys: Mapped[str] = mapped_column(default="")
+
+
+class Shop(Base):
+    __tablename__ = "shops"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    slug: Mapped[str] = mapped_column(unique=True)
+    host: Mapped[str | None] = mapped_column(unique=True)
+    name: Mapped[str]
+    tagline: Mapped[str] = mapped_column(default="")
+    colour: Mapped[str] = mapped_column(String(7), default="#1d5c4b")
+    contact_email: Mapped[str] = mapped_column(default="")
+    # Address and tax number, as invoices print them.
+    legal_details: Mapped[str] = mapped_column(default="")
+    country: Mapped[str] = mapped_column(String(2))
+    currency: Mapped[Currency]
+    time_zone: Mapped[str]
+    language: Mapped[str] = mapped_column(default="en")
+    tax_included: Mapped[bool] = mapped_column(default=False)
+    tax_name: Mapped[str] = mapped_column(default="")
+    tax_rates: Mapped[tuple[TaxRate, ...]] = mapped_column(
+        Document(tuple[TaxRate, ...]), default=()
+    )
+    shipping_methods: Mapped[tuple[ShippingMethod, ...]] = mapped_column(
+        Document(tuple[ShippingMethod, ...]), default=()
+    )
+    supply_terms: Mapped[tuple[SupplyTerm, ...]] = mapped_column(
+        Document(tuple[SupplyTerm, ...]), default=DEFAULT_TERMS
+    )
+    hours_to_pay: Mapped[int] = mapped_column(default=48)
+    grace_days: Mapped[int] = mapped_column(default=0)
+    renewal_notice_days: Mapped[int] = mapped_column(default=7)
+    test_payments: Mapped[bool] = mapped_column(default=False)
+    cors_origins: Mapped[tuple[str, ...]] = mapped_column(Document(tuple[str, ...]), default=())
+    firebase_project: Mapped[str] = mapped_column(default="")
+    is_demo: Mapped[bool] = mapped_column(default=False)
+    created_at: Mapped[CreatedAt]
+
+    payment_methods: Mapped[list[PaymentMethod]] = relationship(
+        lazy="joined", order_by=(PaymentMethod.position, PaymentMethod.id)
+    )
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @property
+    def today(self) -> date:
+        return clock.today(self.zone)
+
+    def day_of(self, moment: datetime) -> date:
+        return moment.astimezone(self.zone).date()
+
+    def supply_term(self, days: int | None) -> SupplyTerm | None:
+        return next((term for term in self.supply_terms if term.days == days), None)
+
+    def payment_method(self, provider: str | None) -> PaymentMethod | None:
+        return next((m for m in self.payment_methods if m.provider == provider), None)
+
+
+class Counter(Base):
+    __tablename__ = "counters"
+
+    shop_id: Mapped[int] = mapped_column(ForeignKey("shops.id"), primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[int] = mapped_column(BigInteger)

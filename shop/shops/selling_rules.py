@@ -1,0 +1,69 @@
+"""Supply terms, tax rates and shipping methods.
+
+Every price needs all three, so they are stored on the shop's row and cost no query of their own.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from shop.pricing.basket import Term
+
+STANDARD_TAX_CLASS = "standard"
+UNTAXED_CLASS = "none"
+
+
+@dataclass(frozen=True, slots=True)
+class SupplyTerm:
+    days: int
+    discount_percent: Decimal = Decimal(0)
+    features: tuple[str, ...] = ()
+    recommended: bool = False
+
+    @property
+    def priced(self) -> Term:
+        return Term(self.days, self.discount_percent)
+
+
+DEFAULT_TERMS = (
+    SupplyTerm(30, features=("Cancel anytime", "Free shipping")),
+    SupplyTerm(60, features=("Cancel anytime", "Free shipping")),
+    SupplyTerm(
+        90,
+        Decimal(15),
+        ("15% discount", "Cancel anytime", "Free shipping", "Priority support", "Best value"),
+        recommended=True,
+    ),
+    SupplyTerm(180, features=("Cancel anytime", "Free shipping", "Priority support")),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class TaxRate:
+    percent: Decimal
+    tax_class: str = STANDARD_TAX_CLASS
+    country: str | None = None
+
+
+def tax_percent(rates: Iterable[TaxRate], tax_class: str, country: str) -> Decimal:
+    """The class's rate for that country, else for any country, else the standard rate."""
+    if tax_class == UNTAXED_CLASS:
+        return Decimal(0)
+    known = {(rate.tax_class, rate.country): rate.percent for rate in rates}
+    for wanted in (tax_class, STANDARD_TAX_CLASS):
+        for place in (country, None):
+            if (wanted, place) in known:
+                return known[wanted, place]
+    return Decimal(0)
+
+
+@dataclass(frozen=True, slots=True)
+class ShippingMethod:
+    name: str
+    price: int = 0
+    free_above: int | None = None
+    countries: tuple[str, ...] = ()
+    description: str = ""
+
+    def reaches(self, country: str) -> bool:
+        return not self.countries or country in self.countries

@@ -1,0 +1,1 @@
+"""Meal vouchers: issued by a plan, spent on main courses."""

@@ -1,0 +1,93 @@
+"""Every change to a voucher. Each is one statement, however many vouchers it touches."""
+
+from datetime import datetime
+from typing import Any
+
+from flask_babel import gettext as _
+from sqlalchemy import ColumnElement, insert, select, update
+
+from shop.catalog.kitchens import MealWindow
+from shop.core import clock
+from shop.core.db import db
+from shop.core.errors import Refusal
+from shop.core.ids import readable_code
+from shop.orders.models import Order
+from shop.subscriptions.models import Subscription, SubscriptionStatus
+from shop.vouchers.models import UNSPENT, Voucher, VoucherStatus
+from shop.vouchers.wallet import is_lapsed, is_spendable
+
+
+class TooFewVouchers(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("You do not have that many vouchers left."), field="vouchers")
+
+
+def issue(subscription: Subscription, count: int, window: MealWindow | None) -> None:
+    rows = [
+        {
+            "code": f"VCH-{readable_code(5)}-{readable_code(5)}",
+            "subscription_id": subscription.id,
+            "customer_id": subscription.customer_id,
+            "meal_window": window,
+            "expires_at": subscription.vouchers_expire_at,
+            "paused": subscription.status is SubscriptionStatus.PAUSED,
+        }
+        for _each in range(count)
+    ]
+    db.session.execute(insert(Voucher), rows)
+    subscription.vouchers_issued += count
+
+
+def redeem(order: Order) -> None:
+    """Soonest expiry first; among equals, those tied to this meal before those for any."""
+    chosen = _first(order.vouchers, is_spendable(order.customer_id, order.meal_window))
+    changes = {"status": VoucherStatus.REDEEMED, "order_id": order.id, "redeemed_at": clock.now()}
+    if _change(chosen, **changes) != order.vouchers:
+        raise TooFewVouchers
+
+
+def restore(order: Order, reason: str) -> None:
+    """Vouchers outlive an expired subscription, but not a cancelled one."""
+    spent = Voucher.order_id == order.id
+    freed = {"order_id": None, "restored_at": clock.now(), "restoration_reason": reason}
+    cancelled = Voucher.subscription.has(Subscription.status == SubscriptionStatus.CANCELLED)
+    _change(spent & ~Voucher.given & cancelled, status=VoucherStatus.CANCELLED, **freed)
+    _change(spent, status=VoucherStatus.RESTORED, **freed)
+
+
+def give(subscription: Subscription, count: int, to_customer_id: int) -> None:
+    chosen = _first(count, _kept(subscription) & is_spendable(subscription.customer_id))
+    if _change(chosen, customer_id=to_customer_id, given=True) != count:
+        raise TooFewVouchers
+
+
+def pause(subscription: Subscription) -> None:
+    _change(_kept(subscription) & (Voucher.expires_at >= clock.now()), paused=True)
+
+
+def resume(subscription: Subscription, expires_at: datetime) -> None:
+    _change(_kept(subscription) & Voucher.paused, paused=False, expires_at=expires_at)
+
+
+def cancel_unspent(subscription: Subscription) -> int:
+    unspent = _kept(subscription) & Voucher.status.in_(UNSPENT) & ~is_lapsed()
+    return _change(unspent, status=VoucherStatus.CANCELLED)
+
+
+def expire_lapsed(limit: int) -> int:
+    batch = select(Voucher.id).where(is_lapsed()).limit(limit)
+    return _change(Voucher.id.in_(batch), status=VoucherStatus.EXPIRED)
+
+
+def _kept(subscription: Subscription) -> ColumnElement[bool]:
+    return (Voucher.subscription_id == subscription.id) & ~Voucher.given
+
+
+def _first(count: int, condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    in_order = (Voucher.expires_at, Voucher.meal_window.is_(None), Voucher.id)
+    return Voucher.id.in_(select(Voucher.id).where(condition).order_by(*in_order).limit(count))
+
+
+def _change(condition: ColumnElement[bool], **values: Any) -> int:
+    changed = update(Voucher).where(condition).values(**values).returning(Voucher.id)
+    return len(db.session.scalars(changed.execution_options(synchronize_session="fetch")).all())
