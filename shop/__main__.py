@@ -1,0 +1,3 @@
+from shop.cli.main import main
+
+main()

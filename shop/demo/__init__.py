@@ -1,0 +1,1 @@
+"""The three demo shops. Their people, accounts and products are invented."""

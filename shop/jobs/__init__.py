@@ -1,0 +1,1 @@
+"""The worker: delivers the outbox, and does what time makes due."""

@@ -1,0 +1,98 @@
+"""Delivers outbox messages, at least once each."""
+
+import logging
+from collections.abc import Callable
+from datetime import timedelta
+from time import monotonic
+from typing import Any
+
+from sqlalchemy import select, update
+
+from shop.core import clock
+from shop.core.db import db
+from shop.core.scope import ALL_SHOPS
+from shop.core.settings import settings
+from shop.core.transactions import transaction
+from shop.jobs.mail_content import write_letter
+from shop.jobs.outcomes import Undeliverable
+from shop.jobs.smtp import send_letter
+from shop.outbox.models import Channel, Message, MessageStatus
+from shop.shops.current import find_shop, inside
+from shop.shops.models import Shop
+
+# About a day and a half in all.
+RETRY_SECONDS = (5, 15, 60, 300, 900, 1800, *[3600] * 12, *[7200] * 12)
+# If the worker dies mid-delivery, another may take the message after this long.
+LEASE = timedelta(minutes=2)
+_BATCH = 50
+# A long backlog must not keep expiry, or fresh mail, waiting.
+_SWEEP_SECONDS = 20
+
+log = logging.getLogger(__name__)
+
+
+def deliver(uid: str) -> None:
+    message = _lease(uid)
+    shop = message and find_shop(Shop.id == message.shop_id)
+    if not message or not shop:
+        return
+    with inside(shop):
+        try:
+            changes = _CARRIERS[message.channel](message)
+            changes |= {"delivered_at": clock.now(), "last_error": ""}
+        except Exception as error:
+            db.session.rollback()
+            if not isinstance(error, Undeliverable):
+                log.exception("Message %s could not be prepared.", uid)
+            changes = _after_failure(message, error)
+        with transaction(books=False):
+            db.session.execute(update(Message).where(Message.uid == uid).values(changes))
+
+
+def deliver_due() -> None:
+    """Picks up retries, and whatever Redis lost."""
+    deadline = monotonic() + _SWEEP_SECONDS
+    while monotonic() < deadline:
+        due = select(Message.uid).where(_is_due()).order_by(Message.due_at).limit(_BATCH)
+        if not (uids := db.session.scalars(due, execution_options=ALL_SHOPS).all()):
+            return
+        for uid in uids:
+            if monotonic() < deadline:
+                deliver(uid)
+
+
+def _is_due() -> Any:
+    return (Message.status == MessageStatus.PENDING) & (Message.due_at <= clock.now())
+
+
+@transaction(books=False)
+def _lease(uid: str) -> Message | None:
+    leased = (
+        update(Message)
+        .where(Message.uid == uid, _is_due())
+        .values(due_at=clock.now() + LEASE, attempts=Message.attempts + 1)
+        .returning(Message)
+    )
+    return db.session.scalars(leased, execution_options=ALL_SHOPS).first()
+
+
+def _after_failure(message: Message, error: Exception) -> dict[str, Any]:
+    changes: dict[str, Any] = {"last_error": str(error)[:500]}
+    for_good = isinstance(error, Undeliverable) and error.for_good
+    if for_good or message.attempts > len(RETRY_SECONDS):
+        return changes | {"status": MessageStatus.FAILED}
+    wait = timedelta(seconds=RETRY_SECONDS[message.attempts - 1])
+    return changes | {"due_at": clock.now() + wait}
+
+
+def _carry_email(message: Message) -> dict[str, Any]:
+    letter = write_letter(message)
+    if (url := settings().smtp_url) is None:
+        return {"status": MessageStatus.KEPT, "subject": letter.subject, "body": letter.text}
+    # Ends the read, so that no transaction is open while the mail server is slow.
+    db.session.commit()
+    send_letter(url, message, letter)
+    return {"status": MessageStatus.SENT, "subject": letter.subject, "body": ""}
+
+
+_CARRIERS: dict[Channel, Callable[[Message], dict[str, Any]]] = {Channel.EMAIL: _carry_email}

@@ -1,0 +1,72 @@
+"""Writes an email from its template, as text and as HTML."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from flask import current_app
+from flask_babel import force_locale
+from flask_babel import gettext as _
+
+from shop.core.scope import first
+from shop.core.text import one_line
+from shop.orders.models import Order, OrderLine
+from shop.orders.sums import sum_rows
+from shop.outbox.models import Message
+from shop.payments.providers import PROVIDERS
+from shop.shops.current import current_shop, shop_url
+from shop.shops.formats import format_money, format_number
+from shop.subscriptions.models import Subscription
+
+
+@dataclass(frozen=True)
+class Letter:
+    subject: str
+    text: str
+    html: str
+
+
+def write_letter(message: Message) -> Letter:
+    """A mail template only sets `subject`, `paragraphs` and the like; two layouts show them."""
+    shop = current_shop()
+    facts: dict[str, Any] = {**message.payload, "shop": shop, "home": shop_url(shop, "")}
+    if order_id := facts.get("order_id"):
+        facts["order"] = first(Order, Order.id == order_id)
+    if subscription_id := facts.get("subscription_id"):
+        facts["subscription"] = first(Subscription, Subscription.id == subscription_id)
+    if ends_at := facts.get("ends_at"):
+        facts["ends_at"] = datetime.fromisoformat(ends_at)
+    facts |= {"order_rows": _order_rows, "transfer_rows": _transfer_rows}
+    templates = current_app.jinja_env
+    with force_locale(facts.pop("language") or shop.language):
+        content = templates.get_template(f"mail/{message.topic}.jinja").make_module(facts)
+        facts["content"] = content
+        return Letter(
+            subject=one_line(vars(content)["subject"]),
+            text=templates.get_template("mail/layout.txt").render(facts),
+            html=templates.get_template("mail/layout.html").render(facts),
+        )
+
+
+def _order_rows(order: Order) -> list[tuple[str, str]]:
+    def item(line: OrderLine) -> tuple[str, str]:
+        name = f"{format_number(line.quantity)} × {line.title} {line.label}".strip()
+        return name, format_money(line.subtotal, order.currency)
+
+    sums = sum_rows(order, order.coupon_code, shipped=order.shipping_line is not None)
+    return [
+        *map(item, order.items),
+        *((row.name, row.text) for row in sums),
+        (_("Total"), format_money(order.total, order.currency)),
+    ]
+
+
+def _transfer_rows(order: Order) -> list[tuple[str, str]]:
+    provider, method = PROVIDERS.get(order.provider), current_shop().payment_method(order.provider)
+    if not (provider and method and provider.is_transfer):
+        return []
+    return [
+        (_("Payment"), str(provider.label)),
+        (str(provider.account_label), f"{method.account} {method.account_name}".strip()),
+        (_("Reference"), order.reference),
+    ]

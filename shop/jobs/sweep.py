@@ -1,0 +1,30 @@
+"""The periodic job."""
+
+import logging
+
+from flask_babel import force_locale
+
+from shop.checkout.due_work import expire_due, make_renewals, send_reminders
+from shop.core.db import db
+from shop.outbox.health import record_sweep
+from shop.shops.current import find_shops, inside
+
+log = logging.getLogger(__name__)
+
+_TASKS = (expire_due, send_reminders, make_renewals)
+
+
+def sweep() -> None:
+    """A task that fails does not stop the others, but staff see the worker as stale."""
+    all_done = True
+    for shop in find_shops():
+        with inside(shop), force_locale(shop.language):
+            for task in _TASKS:
+                try:
+                    task()
+                except Exception:
+                    db.session.rollback()
+                    log.exception("%s failed for shop %s.", task.__name__, shop.slug)
+                    all_done = False
+    if all_done:
+        record_sweep()

@@ -1,0 +1,49 @@
+"""Every table, and bringing a database up to date with them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import flask_migrate
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, exc
+
+import shop.accounts.models
+import shop.audit.log
+import shop.carts.models
+import shop.catalog.models
+import shop.core.rate_limits
+import shop.coupons.models
+import shop.orders.invoices
+import shop.orders.models
+import shop.outbox.models
+import shop.payments.gateways.attempts
+import shop.payments.models
+import shop.plans.models
+import shop.shops.models
+import shop.subscriptions.models
+import shop.vouchers.models  # noqa: F401  (importing a model registers its table)
+from shop.core.db import db
+from shop.core.errors import SetupError
+from shop.core.paths import MIGRATIONS
+
+
+def migrate() -> None:
+    scripts = ScriptDirectory(str(MIGRATIONS))
+    with _connection() as connection:
+        current = MigrationContext.configure(connection).get_current_revision()
+    if current == scripts.get_current_head():
+        return
+    if current and current not in {script.revision for script in scripts.walk_revisions()}:
+        raise SetupError("This database was written by a newer Tillside. Upgrade Tillside first.")
+    flask_migrate.upgrade()
+
+
+@contextmanager
+def _connection() -> Iterator[Connection]:
+    try:
+        with db.engine.connect() as connection:
+            yield connection
+    except exc.DBAPIError as error:
+        reason = str(error.orig).splitlines()[0]
+        raise SetupError(f"DATABASE_URL: cannot open the database: {reason}") from None

@@ -1,0 +1,1 @@
+"""Pages and APIs: thin translations onto the use cases."""

@@ -1,0 +1,69 @@
+"""Who is signed in. Each shop has its own cookie, so a sign-in to one is nothing in another."""
+
+from flask import Flask, request, session
+from flask.sessions import SecureCookieSessionInterface
+from flask_login import LoginManager, current_user, login_user, logout_user
+
+from shop.accounts.models import User
+from shop.accounts.sign_in import user_for_session
+from shop.core.settings import settings
+from shop.shops.current import shop_if_any
+from shop.web.tenancy import SLUG_KEY
+
+_KEPT_ACROSS_SIGN_IN = ("language",)
+
+
+class _ShopSessions(SecureCookieSessionInterface):
+    def get_cookie_name(self, app: Flask) -> str:
+        return f"tillside-{request.environ.get(SLUG_KEY, 'shop')}"
+
+    def get_cookie_path(self, app: Flask) -> str:
+        return request.script_root or "/"
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure or settings().base_url.startswith("https:")
+
+
+def install(app: Flask) -> None:
+    app.session_interface = _ShopSessions()
+    # A phone changes address all day, so a session is not tied to one.
+    app.config["SESSION_PROTECTION"] = None
+    logins = LoginManager(app, add_context_processor=False)
+    logins.user_loader(lambda session_id: user_for_session(session_id) if shop_if_any() else None)
+
+
+def viewer() -> User | None:
+    user: User = current_user._get_current_object()
+    return user if user and user.is_authenticated else None
+
+
+def signed_in_user() -> User:
+    """For views whose access rule has already asked for a sign-in."""
+    if (user := viewer()) is None:
+        raise RuntimeError("this view needs an access rule that asks for a sign-in")
+    return user
+
+
+def start_session(user: User) -> None:
+    _clear()
+    login_user(user)
+
+
+def end_session() -> None:
+    logout_user()
+    _clear()
+
+
+def _clear() -> None:
+    kept = {key: session[key] for key in _KEPT_ACROSS_SIGN_IN if key in session}
+    session.clear()
+    session.update(kept)
+    session.permanent = True
+
+
+def visitor() -> str:
+    """Who a rate limit counts against. One IPv6 customer has a whole /64."""
+    address = request.remote_addr or ""
+    if ":" not in address or "." in address:
+        return address
+    return ":".join(address.split(":")[:4])

@@ -1,0 +1,31 @@
+"""Puts the web layer together. Request hooks run in the order in which they are added."""
+
+from datetime import timedelta
+
+from flask import Flask
+from htmx_flask import Htmx
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from shop.core.settings import Settings
+from shop.web import access, assets, errors, protection, root, sessions, templating, tenancy
+from shop.web.backoffice import pages as backoffice
+from shop.web.storefront import pages as storefront
+
+LARGEST_UPLOAD = 25 * 1024 * 1024
+
+
+def set_up_web(app: Flask, settings: Settings) -> None:
+    app.config.update(
+        MAX_CONTENT_LENGTH=LARGEST_UPLOAD,
+        PERMANENT_SESSION_LIFETIME=timedelta(days=30),
+        SESSION_REFRESH_EACH_REQUEST=False,
+        SESSION_COOKIE_SAMESITE="Lax",
+    )
+    Htmx(app)
+    for part in (sessions, templating, tenancy, access, protection, errors, assets):
+        part.install(app)
+    for blueprint in (root.blueprint, storefront.blueprint, backoffice.blueprint):
+        app.register_blueprint(blueprint)
+    if hops := settings.proxies:
+        proxied = ProxyFix(app.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)
+        app.wsgi_app = proxied  # type: ignore[method-assign]

@@ -1,0 +1,43 @@
+"""Kitchens and their menus."""
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from shop.catalog.browsing import dishes_of
+from shop.catalog.kitchens import Kitchen, MealWindow, Menu, Zone, open_kitchens, orderable_days
+from shop.checkout.meal_slot import meal_slot
+from shop.core.scope import every, one
+from shop.web.access import public
+from shop.web.responses import page_or_fragment
+from shop.web.sessions import viewer
+from shop.web.storefront.choices import chosen_day, chosen_window
+
+blueprint = Blueprint("meals", __name__, url_prefix="/meals")
+blueprint.add_app_template_global(orderable_days)
+blueprint.add_app_template_global(lambda: list(MealWindow), "meal_windows")
+
+
+@blueprint.get("")
+@public
+def kitchens() -> ResponseReturnValue:
+    zones = every(Zone)
+    zone = next((zone for zone in zones if zone.uid == request.args.get("zone")), None)
+    return render_template(
+        "storefront/meals/kitchens.html", zones=zones, zone=zone, kitchens=open_kitchens(zone)
+    )
+
+
+@blueprint.get("/<uid>")
+@public
+def menu(uid: str) -> ResponseReturnValue:
+    kitchen, user = one(Kitchen, Kitchen.uid == uid, ~Kitchen.archived), viewer()
+    day = chosen_day(request.args.get("meal_day"))
+    window = chosen_window(request.args.get("meal_window"))
+    slot = meal_slot(kitchen.id, Menu.MEAL, day, window, user.id if user else None)
+    served = [dish for dish in dishes_of(kitchen) if dish.only_window in (None, slot.window)]
+    return page_or_fragment(
+        "storefront/meals/menu.html",
+        "storefront/meals/_menu.html",
+        slot=slot,
+        menus={menu: [dish for dish in served if dish.menu is menu] for menu in Menu},
+    )

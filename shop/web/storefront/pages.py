@@ -1,0 +1,34 @@
+from flask import Blueprint
+
+from shop.web.storefront import (
+    account,
+    cart,
+    catalogue,
+    checkout,
+    meals,
+    membership,
+    orders,
+    plans,
+    sign_in,
+    supplies,
+    wallet,
+)
+from shop.web.storefront.navigation import navigation
+
+blueprint = Blueprint("store", __name__)
+blueprint.add_app_template_global(navigation)
+
+for part in (
+    catalogue,
+    cart,
+    checkout,
+    orders,
+    sign_in,
+    account,
+    plans,
+    membership,
+    meals,
+    wallet,
+    supplies,
+):
+    blueprint.register_blueprint(part.blueprint)

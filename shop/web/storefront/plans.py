@@ -1,0 +1,119 @@
+"""Choosing a membership or a meal plan."""
+
+from dataclasses import replace
+from typing import Any
+
+from flask import Blueprint, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from shop.carts.selection import PlanChoice, Selection
+from shop.catalog.kitchens import Zone
+from shop.checkout.buyer import Buyer
+from shop.checkout.obstacles import obstacles
+from shop.checkout.place import order_with_key, place
+from shop.checkout.plan_offer import PlanUnavailable, offer_of, plan_problem
+from shop.checkout.repricing import Repriced, try_code
+from shop.core.contact import COUNTRIES
+from shop.core.errors import Refusal
+from shop.core.ids import new_uid
+from shop.core.scope import every
+from shop.plans.models import Interval, PlanKind
+from shop.plans.offers import plans_on_sale
+from shop.shops.current import current_shop
+from shop.subscriptions.memberships import current_membership
+from shop.web.access import public
+from shop.web.responses import go_to
+from shop.web.sessions import viewer, visitor
+
+blueprint = Blueprint("plans", __name__, url_prefix="/plans")
+
+_PAGE = "storefront/plans/page.html"
+_CHOICES = ("plan", "interval", "country", "zone", "provider")
+
+
+@blueprint.get("")
+@public
+def show() -> ResponseReturnValue:
+    return render_template(_PAGE, **_priced())
+
+
+@blueprint.post("/price")
+@public
+def price() -> ResponseReturnValue:
+    return render_template("storefront/plans/_repriced.html", **_priced())
+
+
+@blueprint.post("")
+@public
+def submit() -> ResponseReturnValue:
+    context, user = _priced(), viewer()
+    seen = context["seen"]
+    if "update" in request.form or "remove_coupon" in request.form:
+        return render_template(_PAGE, **context)
+    if user is None:
+        kept: dict[str, Any] = {name: request.form.get(name) for name in _CHOICES}
+        back = url_for(".show", **kept, coupon=(seen and seen.selection.coupon_code) or None)
+        return go_to(url_for("store.sign_in.sign_in", next=back))
+    key = f"user {user.id} {request.form.get('checkout_key', '')[:40] or new_uid()}"
+    order, refusal = order_with_key(key), None
+    if order is None and not context["code_refusal"]:
+        try:
+            if seen is None:
+                raise PlanUnavailable
+            agreed = request.form.get("agreed", "")
+            order = place(seen.selection, Buyer.of(user), agreed=agreed, checkout_key=key)
+        except Refusal as refused:
+            refusal, context = refused, _priced()
+    if order:
+        return go_to(url_for("store.orders.show", token=order.token))
+    return render_template(_PAGE, refusal=refusal, **context), 422
+
+
+def _priced() -> dict[str, Any]:
+    typed, user, plans = request.values, viewer(), plans_on_sale()
+    prices = [price for plan in plans if plan.kind is PlanKind.MEMBERSHIP for price in plan.prices]
+    intervals = [each for each in Interval if any(price.interval is each for price in prices)]
+    interval = next(
+        (i for i in intervals if i == typed.get("interval")), (*intervals, Interval.MONTHLY)[0]
+    )
+    zones = every(Zone) if any(plan.kind is PlanKind.MEAL for plan in plans) else []
+    zone = next((zone for zone in zones if zone.uid == typed.get("zone")), None)
+    country = typed["country"] if typed.get("country") in COUNTRIES else current_shop().country
+    provider = typed.get("provider", "")
+    choices = {plan.id: PlanChoice(plan.id, interval, zone.id if zone else None) for plan in plans}
+    offers = [o for plan in plans if (o := offer_of(plan, choices[plan.id], country, provider))]
+    chosen = next((o for o in offers if o.plan.uid == typed.get("plan")), next(iter(offers), None))
+    repriced = chosen and _with_coupon(
+        Selection(plan=choices[chosen.plan.id], country=country, provider=provider)
+    )
+    problems = list(obstacles(repriced.preview)) if repriced else []
+    if chosen and user and (problem := plan_problem(chosen.snapshot, user.id)):
+        problems.append(problem)
+    return {
+        "offers": offers,
+        "free_plan": next((plan for plan in plans if plan.is_free), None),
+        "intervals": intervals,
+        "interval": interval,
+        "zones": zones,
+        "zone": zone,
+        "country": country,
+        "membership": user and current_membership(user.id),
+        "seen": repriced and repriced.preview,
+        "code_refusal": repriced and repriced.code_refusal,
+        "problems": [problem.message for problem in problems],
+        "checkout_key": typed.get("checkout_key") or new_uid(),
+    }
+
+
+def _with_coupon(selection: Selection) -> Repriced:
+    """The form holds the applied code, so it counts as a guess just like a typed one."""
+    typed, buyer = request.values, Buyer.of(viewer())
+    applied = "" if "remove_coupon" in typed else typed.get("coupon", "")
+    new = typed.get("coupon_code", "").strip()
+    if request.endpoint == "store.plans.price" and "update" not in typed:
+        new = ""
+    tried = try_code(selection, new or applied, buyer, visitor=visitor())
+    if new and applied and tried.code_refusal:
+        kept = try_code(selection, applied, buyer, visitor=visitor())
+        return replace(kept, code_refusal=tried.code_refusal)
+    return tried

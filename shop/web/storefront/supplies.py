@@ -1,0 +1,97 @@
+"""Managing a renewing supply."""
+
+from dataclasses import asdict
+
+from flask import Blueprint, flash, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+from wtforms import SelectField
+
+from shop.checkout import supplies
+from shop.core.errors import NotFound
+from shop.core.scope import every, one
+from shop.orders.finding import may_see
+from shop.orders.models import Order
+from shop.shops.current import current_shop
+from shop.subscriptions.models import Subscription, SubscriptionKind
+from shop.web.access import ask_to_sign_in, public
+from shop.web.responses import go_to
+from shop.web.sessions import viewer
+from shop.web.storefront.address_form import ADDRESS_FIELDS, AddressForm
+
+blueprint = Blueprint("supplies", __name__, url_prefix="/supplies")
+
+
+class SupplyForm(AddressForm):
+    term_days = SelectField(_l("Deliver every"), coerce=int)
+
+
+@blueprint.route("/<token>", methods=["GET", "POST"])
+@public
+def show(token: str) -> ResponseReturnValue:
+    subscription = _visible(token)
+    supply = subscription.supply
+    assert supply
+    typed = asdict(supply.address) if supply.address else {}
+    form = SupplyForm(data={"term_days": supply.term_days, **typed})
+    form.term_days.choices = [
+        (term.days, _("%(days)d days", days=term.days)) for term in current_shop().supply_terms
+    ]
+    for name in () if supply.address else ("name", *ADDRESS_FIELDS):
+        delattr(form, name)
+    if form.accepted():
+        with form.showing_refusals():
+            address = form.address() if supply.address else None
+            supplies.change_supply(
+                subscription, term_days=form.term_days.data, address=address, by=viewer()
+            )
+            return _done(token, _("Your changes apply from the next delivery."))
+    return form.page(
+        "storefront/supplies/show.html",
+        subscription=subscription,
+        renewal=supplies.open_renewal(subscription),
+        orders=every(Order, Order.subscription_id == subscription.id, order_by=Order.id.desc()),
+    )
+
+
+@blueprint.post("/<token>/skip")
+@public
+def skip(token: str) -> ResponseReturnValue:
+    supplies.skip_delivery(_visible(token), delivery=request.form.get("delivery", ""), by=viewer())
+    return _done(token, _("That delivery is skipped."))
+
+
+@blueprint.post("/<token>/pause")
+@public
+def pause(token: str) -> ResponseReturnValue:
+    supplies.pause_supply(_visible(token), by=viewer())
+    return _done(token, _("Your supply is paused."))
+
+
+@blueprint.post("/<token>/resumption")
+@public
+def resume(token: str) -> ResponseReturnValue:
+    supplies.resume_supply(_visible(token), by=viewer())
+    return _done(token, _("Your supply is running again."))
+
+
+@blueprint.post("/<token>/cancellation")
+@public
+def cancel(token: str) -> ResponseReturnValue:
+    supplies.cancel_supply(_visible(token), by=viewer())
+    return _done(token, _("Your supply has been cancelled."))
+
+
+def _visible(token: str) -> Subscription:
+    is_supply = Subscription.kind == SubscriptionKind.SUPPLY
+    subscription = one(Subscription, Subscription.token == token, is_supply)
+    if not may_see(subscription, viewer()):
+        ask_to_sign_in()
+        raise NotFound
+    return subscription
+
+
+def _done(token: str, message: str) -> ResponseReturnValue:
+    flash(message)
+    return go_to(url_for(".show", token=token))

@@ -1,0 +1,52 @@
+"""What templates can call."""
+
+from flask import Flask, has_request_context
+from flask_babel import Babel
+
+from shop.catalog.pictures import WIDTHS, Picture
+from shop.core.money import Money
+from shop.core.scope import scoped_shop_id
+from shop.orders.sums import sum_rows, tax_name
+from shop.payments.providers import provider_label
+from shop.shops import formats
+from shop.shops.current import shop_if_any
+from shop.web.labels import label
+from shop.web.responses import url_with, wants_fragment
+from shop.web.sessions import viewer
+
+
+def install(app: Flask) -> None:
+    Babel(app, locale_selector=_language)
+    templates = app.jinja_env
+    templates.trim_blocks = templates.lstrip_blocks = True
+    templates.filters.update(
+        money=formats.format_money,
+        plain_amount=lambda minor, currency: str(Money(minor, currency)),
+        number=formats.format_number,
+        day=formats.format_day,
+        moment=formats.format_moment,
+        country=lambda code: formats.country_names().get(code, code),
+        label=label,
+        provider=provider_label,
+        picture_url=picture_url,
+        srcset=lambda picture: ", ".join(f"{picture_url(picture, w)} {w}w" for w in WIDTHS),
+    )
+    templates.globals.update(
+        language=formats.language,
+        country_names=formats.country_names,
+        sum_rows=sum_rows,
+        tax_name=tax_name,
+        url_with=url_with,
+        viewer=viewer,
+        wants_fragment=wants_fragment,
+    )
+    app.context_processor(lambda: {"shop": shop_if_any()})
+
+
+def picture_url(picture: Picture, width: int = WIDTHS[1]) -> str:
+    return f"/media/{scoped_shop_id()}/{picture.file_name(width)}"
+
+
+def _language() -> str:
+    shop = shop_if_any()
+    return shop.language if shop and has_request_context() else "en"

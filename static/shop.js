@@ -1,0 +1,142 @@
+// Small helps on top of pages that already work without them.
+"use strict";
+document.documentElement.classList.add("js");
+
+const on = (type, handle) => document.addEventListener(type, handle);
+const within = (event, selector) => event.target.closest?.(selector);
+
+// A message that stays until the next answer, or for a while.
+let toastTimer;
+function toast(text) {
+  const notice = Object.assign(document.createElement("p"), { className: "notice is-error", textContent: text });
+  document.getElementById("toast").replaceChildren(notice);
+  hideToastLater();
+}
+function hideToastLater() {
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => document.getElementById("toast").replaceChildren(), 9000);
+}
+const isPoll = (event) => event.detail.elt.hasAttribute("data-poll");
+for (const type of ["htmx:sendError", "htmx:timeout"]) {
+  on(type, (event) => isPoll(event) || toast(document.body.dataset.offline));
+}
+on("htmx:responseError", (event) => {
+  const { xhr } = event.detail;
+  const token = xhr.getResponseHeader("X-Form-Token");
+  if (token) document.getElementsByName("csrf_token").forEach((field) => (field.value = token));
+  const isOurs = xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
+  if (!isPoll(event)) toast(isOurs ? xhr.responseText : document.body.dataset.failed);
+});
+on("htmx:afterRequest", (event) => {
+  if (event.detail.successful && !isPoll(event)) document.querySelector("#toast .is-error")?.remove();
+});
+on("htmx:oobAfterSwap", (event) => event.detail.target.id === "toast" && hideToastLater());
+
+// Live prices. Requests go one at a time, and an answer that a later edit has overtaken is dropped.
+let edits = 0;
+let editsSent = 0;
+let typingTimer;
+let pressed = {};
+function reprice(form, wait = 0) {
+  edits += 1;
+  clearTimeout(typingTimer);
+  if (wait >= 0) typingTimer = setTimeout(() => htmx.trigger(form, "reprice"), wait);
+}
+on("input", (event) => {
+  const field = within(event, "[data-priced] [data-choice]");
+  if (!field) return;
+  const isTyped = field.inputMode === "numeric";
+  // An emptied quantity is on its way to another number; it is sent when the field is left.
+  reprice(field.form, isTyped ? (/^0*$/.test(field.value) ? -1 : 250) : 0);
+});
+on("change", (event) => {
+  const field = within(event, "[data-priced] [data-choice][inputmode]");
+  if (field && /^0*$/.test(field.value)) reprice(field.form);
+});
+on("click", (event) => {
+  const step = within(event, "[data-step]");
+  if (step) {
+    const field = step.parentNode.querySelector("input");
+    field.value = Math.min(999, Math.max(1, (parseInt(field.value, 10) || 0) + Number(step.dataset.step)));
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+  const button = within(event, "[data-priced] button[data-choice]");
+  if (button) {
+    event.preventDefault();
+    pressed[button.name] = button.value;
+    reprice(button.form);
+  }
+});
+on("htmx:configRequest", (event) => {
+  if (!event.detail.elt.hasAttribute("data-priced")) return;
+  const { parameters } = event.detail;
+  // htmx would repeat the last clicked button with every later request.
+  for (const name of ["update", "remove", "remove_coupon"]) delete parameters[name];
+  Object.assign(parameters, pressed);
+  editsSent = edits;
+});
+on("htmx:beforeSwap", (event) => {
+  if (!event.detail.requestConfig.elt.hasAttribute("data-priced") || event.detail.isError) return;
+  if (edits === editsSent) return;
+  event.detail.shouldSwap = false;
+});
+let focusedId;
+on("htmx:beforeSwap", () => (focusedId = document.activeElement?.id));
+on("htmx:afterSettle", (event) => {
+  if (event.detail.requestConfig?.elt.hasAttribute("data-priced") && edits === editsSent) {
+    const code = document.getElementById("coupon_code");
+    if (pressed.update && code && !document.querySelector("#coupon .error")) code.value = "";
+    pressed = {};
+  }
+  if (focusedId && document.activeElement === document.body) {
+    (document.getElementById(focusedId) ?? document.querySelector("[data-refocus]"))?.focus({ preventScroll: true });
+  }
+});
+
+on("click", async (event) => {
+  const button = within(event, "[data-copy]");
+  if (button) {
+    const text = button.dataset.copy;
+    try {
+      await navigator.clipboard.writeText(text);
+    } catch {
+      // Plain http has no clipboard API.
+      const field = button.parentNode.appendChild(Object.assign(document.createElement("input"), { value: text }));
+      field.select();
+      document.execCommand("copy");
+      field.remove();
+      button.focus();
+    }
+    const label = button.firstElementChild;
+    label.dataset.before ??= label.textContent;
+    label.textContent = button.dataset.copied;
+    setTimeout(() => (label.textContent = label.dataset.before), 2000);
+  }
+  if (within(event, "[data-print]")) print();
+  if (within(event, "a[data-forget]")) drafts((kept) => kept.clear());
+});
+
+// A phone may discard the page while its owner is in a wallet app, so typing is kept for the tab.
+const draftKey = (field) => `${location.pathname} ${field.name}`;
+const isDraft = (field) => field.form?.hasAttribute("data-keep") && !field.hasAttribute("data-choice")
+  && ["text", "email", "tel", "textarea"].includes(field.type);
+function drafts(use) {
+  try { use(sessionStorage); } catch { /* Storage is switched off. */ }
+}
+on("input", ({ target }) => isDraft(target) && drafts((kept) => kept.setItem(draftKey(target), target.value)));
+on("htmx:load", (event) => {
+  for (const field of event.target.querySelectorAll("[data-keep] input, [data-keep] textarea")) {
+    if (isDraft(field) && field.name !== "coupon_code") {
+      drafts((kept) => (field.value = kept.getItem(draftKey(field)) ?? field.value));
+    }
+  }
+  event.target.querySelector("[aria-invalid=true], [data-alert]")?.focus();
+});
+on("submit", (event) => {
+  const form = event.target;
+  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return event.preventDefault();
+  if (event.defaultPrevented || form.method !== "post") return;
+  if (form.hasAttribute("data-keep") || form.hasAttribute("data-forget")) drafts((kept) => kept.clear());
+  form.classList.add("sending");
+  setTimeout(() => form.classList.remove("sending"), 4000);
+});

@@ -1,0 +1,124 @@
+import pytest
+import time_machine
+from hypothesis import HealthCheck, settings
+
+from shop.core import clock
+from shop.shops.current import current_shop
+from tests.support.install import Install
+from tests.support.mail_server import MailServer
+from tests.support.postgres import Postgres, find_programs
+from tests.support.racing import Guard
+from tests.support.visitor import Visitor
+
+DATABASES = ("sqlite", "postgresql")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--database", choices=DATABASES, default="sqlite")
+    parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"Skipping is not allowed: {report.longrepr}"
+    return report
+
+
+def pytest_generate_tests(metafunc):
+    if "guard" in metafunc.fixturenames:
+        metafunc.parametrize("database", DATABASES, indirect=True)
+
+
+@pytest.fixture
+def database(request):
+    return getattr(request, "param", request.config.getoption("--database"))
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if (programs := find_programs()) is None:
+        pytest.skip("PostgreSQL is not installed")
+    server = Postgres(programs)
+    yield server
+    server.remove()
+
+
+@pytest.fixture
+def database_url(request, database):
+    """A new, empty database. For SQLite that is the data folder's own file."""
+    return request.getfixturevalue("postgres").new_database() if database == "postgresql" else ""
+
+
+@pytest.fixture(scope="session")
+def installs():
+    made = {}
+    yield made
+    for each in made.values():
+        each.close()
+
+
+@pytest.fixture
+def install(request, database, installs, tmp_path_factory):
+    if database not in installs:
+        url = request.getfixturevalue("database_url")
+        installs[database] = Install(tmp_path_factory.mktemp("data"), url)
+    installs[database].reset()
+    return installs[database]
+
+
+@pytest.fixture
+def vita(install):
+    with install.shop("vita") as shop:
+        yield shop
+
+
+@pytest.fixture
+def tiffin(install):
+    with install.shop("tiffin") as shop:
+        yield shop
+
+
+@pytest.fixture
+def pocket(install):
+    with install.shop("pocket") as shop:
+        yield shop
+
+
+@pytest.fixture
+def visit(install):
+    """A new visitor to the test's shop, signed in if a name is given."""
+
+    def new_visitor(who=None, *, slug=None):
+        visitor = Visitor(install.app, slug or current_shop().slug)
+        return visitor.sign_in(who) if who else visitor
+
+    return new_visitor
+
+
+@pytest.fixture(params=["locked", "lock removed"])
+def guard(request, database):
+    return Guard(locked=request.param == "locked")
+
+
+@pytest.fixture
+def time(install):
+    """The clock, stopped. `time.move_to(moment)` and `time.shift(timedelta)` change it."""
+    with time_machine.travel(clock.now(), tick=False) as traveller:
+        yield traveller
+
+
+@pytest.fixture
+def smtp():
+    with MailServer() as server:
+        yield server

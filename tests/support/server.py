@@ -1,0 +1,65 @@
+"""`shop serve` as a real process."""
+
+import os
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+
+from flask_babel import force_locale
+
+from shop.app import create_app
+from shop.core.db import db
+from shop.core.settings import Settings
+from shop.shops.current import find_shop, inside
+from shop.shops.models import Shop
+from tests.support.waiting import PATIENCE_SECONDS, wait_for
+
+SHOP = (sys.executable, "-m", "shop")
+
+
+def environment(folder, **settings):
+    """Never the developer's own database, queue or mail server."""
+    ours = ("SHOP_", "DATABASE_URL", "REDIS_URL", "SMTP_URL")
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+    return inherited | {"SHOP_DATA_DIR": str(folder)} | settings
+
+
+def run_shop(env, *arguments):
+    return subprocess.run(
+        [*SHOP, *map(str, arguments)], env=env, capture_output=True, text=True, timeout=120
+    )
+
+
+class Server:
+    def __init__(self, folder, *arguments, **settings):
+        self.env = environment(folder / "data", **settings)
+        self._log = folder / "serve.log"
+        self._command = [*SHOP, "serve", "--port", "0", *arguments]
+
+    def __enter__(self):
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(self._command, env=self.env, stdout=log, stderr=log)
+        wait_for(lambda: "running at" in self.output or self.process.poll() is not None)
+        assert self.process.poll() is None, self.output
+        self.url = re.search(r"running at (\S+)/ ", self.output)[1]
+        return self
+
+    def __exit__(self, *_details):
+        self.process.terminate()
+        self.process.wait(PATIENCE_SECONDS)
+        print(self.output)
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    @contextmanager
+    def shop(self, slug):
+        """Reach into the running server's database."""
+        app = create_app(Settings.from_environment(self.env))
+        with app.app_context():
+            with inside(find_shop(Shop.slug == slug)) as shop, force_locale("en"):
+                yield shop
+            db.session.remove()
+            db.engine.dispose()
