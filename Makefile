@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test check
+.PHONY: run test check bench
 
 run: .venv/.app
 	@exec $(BIN)/shop serve --demo $(ARGS)
@@ -16,6 +16,9 @@ check: .venv/.checks
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/djlint templates --lint
+
+bench: .venv/.test
+	for name in repricing scale matching load faults; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tillside needs Python 3.11 or later. Try: make PYTHON=python3.11")'

@@ -11,6 +11,7 @@ class Bundle(BuildHookInterface):
                     "templates": "shop/_bundled/templates",
                     "static": "shop/_bundled/static",
                     "migrations": "shop/_bundled/migrations",
+                    "translations": "shop/_bundled/translations",
                     "wsgi.py": "wsgi.py",
                 }
             )

@@ -21,11 +21,15 @@ import shop.payments.gateways.attempts
 import shop.payments.models
 import shop.plans.models
 import shop.shops.models
+import shop.shops.pages
 import shop.subscriptions.models
 import shop.vouchers.models  # noqa: F401  (importing a model registers its table)
-from shop.core.db import db
+from shop.core import clock
+from shop.core.db import db, is_sqlite
 from shop.core.errors import SetupError
 from shop.core.paths import MIGRATIONS
+from shop.core.settings import settings
+from shop.operations.copying import snapshot_to
 
 
 def migrate() -> None:
@@ -36,7 +40,11 @@ def migrate() -> None:
         return
     if current and current not in {script.revision for script in scripts.walk_revisions()}:
         raise SetupError("This database was written by a newer Tillside. Upgrade Tillside first.")
-    flask_migrate.upgrade()
+    if current and is_sqlite():
+        folder = settings().data_dir / "backups"
+        folder.mkdir(exist_ok=True)
+        snapshot_to(folder / f"before-upgrade-{current}-{clock.now():%Y%m%d-%H%M%S}.sqlite3")
+    flask_migrate.upgrade(str(MIGRATIONS))
 
 
 @contextmanager

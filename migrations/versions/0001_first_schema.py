@@ -32,7 +32,9 @@ def upgrade():
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("tagline", sa.Text(), nullable=False),
         sa.Column("colour", sa.String(length=7), nullable=False),
+        sa.Column("logo", sa.Text(), nullable=False),
         sa.Column("contact_email", sa.Text(), nullable=False),
+        sa.Column("contact_phone", sa.Text(), nullable=False),
         sa.Column("legal_details", sa.Text(), nullable=False),
         sa.Column("country", sa.String(length=2), nullable=False),
         sa.Column("currency", sa.String(length=3), nullable=False),
@@ -47,6 +49,7 @@ def upgrade():
         sa.Column("grace_days", sa.Integer(), nullable=False),
         sa.Column("renewal_notice_days", sa.Integer(), nullable=False),
         sa.Column("test_payments", sa.Boolean(), nullable=False),
+        sa.Column("require_totp", sa.Boolean(), nullable=False),
         sa.Column("cors_origins", sa.Text(), nullable=False),
         sa.Column("firebase_project", sa.Text(), nullable=False),
         sa.Column("is_demo", sa.Boolean(), nullable=False),
@@ -123,6 +126,7 @@ def upgrade():
         sa.Column("category_ids", sa.Text(), nullable=False),
         sa.Column("excluded_product_ids", sa.Text(), nullable=False),
         sa.Column("excluded_category_ids", sa.Text(), nullable=False),
+        sa.Column("batch_of", sa.Integer(), nullable=True),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.CheckConstraint(
             "percent BETWEEN 0 AND 100000 AND amount >= 0", name=op.f("ck_coupons_value_in_range")
@@ -130,9 +134,24 @@ def upgrade():
         sa.CheckConstraint(
             "times_used >= 0 AND times_used <= usage_limit", name=op.f("ck_coupons_within_limit")
         ),
+        sa.ForeignKeyConstraint(["batch_of"], ["coupons.id"], name=op.f("fk_coupons_batch_of")),
         sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_coupons_shop_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_coupons")),
         sa.UniqueConstraint("shop_id", "key", name=op.f("uq_coupons_shop_id_key")),
+    )
+    with op.batch_alter_table("coupons", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_coupons_batch_of"), ["batch_of"], unique=False)
+
+    op.create_table(
+        "info_pages",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("slug", sa.Text(), nullable=False),
+        sa.Column("title", sa.Text(), nullable=False),
+        sa.Column("body", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_info_pages_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_info_pages")),
+        sa.UniqueConstraint("shop_id", "slug", name=op.f("uq_info_pages_shop_id_slug")),
     )
     op.create_table(
         "outbox",
@@ -233,6 +252,9 @@ def upgrade():
         sa.Column("password_hash", sa.Text(), nullable=True),
         sa.Column("firebase_uid", sa.Text(), nullable=True),
         sa.Column("stamp", sa.Text(), nullable=False),
+        sa.Column("totp_secret", sa.Text(), nullable=False),
+        sa.Column("totp_step", sa.Integer(), nullable=False),
+        sa.Column("recovery_codes", sa.Text(), nullable=False),
         sa.Column("addresses", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_users_shop_id")),
@@ -585,6 +607,7 @@ def upgrade():
         ),
         sa.Column("due_at", sa.DateTime(), nullable=True),
         sa.Column("paid_at", sa.DateTime(), nullable=True),
+        sa.Column("revoked_at", sa.DateTime(), nullable=True),
         sa.Column("shipped_at", sa.DateTime(), nullable=True),
         sa.Column("tracking", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
@@ -663,6 +686,7 @@ def upgrade():
         sa.Column("price", sa.BigInteger(), nullable=False),
         sa.Column("original_price", sa.BigInteger(), nullable=True),
         sa.Column("stock", sa.Integer(), nullable=True),
+        sa.Column("stock_taken", sa.Integer(), nullable=False),
         sa.Column("archived", sa.Boolean(), nullable=False),
         sa.CheckConstraint("price >= 0", name=op.f("ck_variants_price_not_negative")),
         sa.CheckConstraint("stock >= 0", name=op.f("ck_variants_stock_not_negative")),

@@ -29,6 +29,11 @@ class User(ShopRecord, UserMixin):
     firebase_uid: Mapped[str | None]
     # Part of every session, token and reset link. Replacing it revokes them all.
     stamp: Mapped[str] = mapped_column(default=new_uid)
+    # Encrypted. Empty when the second sign-in step is off.
+    totp_secret: Mapped[str] = mapped_column(default="")
+    # The time step of the last code used, which cannot be used again.
+    totp_step: Mapped[int] = mapped_column(default=0)
+    recovery_codes: Mapped[tuple[str, ...]] = mapped_column(Document(tuple[str, ...]), default=())
     # The most recently used comes first.
     addresses: Mapped[tuple[Address, ...]] = mapped_column(
         Document(tuple[Address, ...]), default=()
@@ -42,6 +47,10 @@ class User(ShopRecord, UserMixin):
     @property
     def is_staff(self) -> bool:
         return self.role is not Role.CUSTOMER
+
+    @property
+    def has_totp(self) -> bool:
+        return bool(self.totp_secret)
 
     def can(self, permission: Permission | str) -> bool:
         return Permission(permission) in PERMISSIONS[self.role]

@@ -1,4 +1,4 @@
-"""A customer's name, phone and saved addresses."""
+"""A customer's name, phone, language and saved addresses."""
 
 import hashlib
 
@@ -13,6 +13,11 @@ _MOST_ADDRESSES = 10
 def update_profile(user: User, *, name: str, phone: str) -> None:
     user.name = name
     user.phone = phone
+
+
+@transaction()
+def choose_language(user: User, code: str) -> None:
+    user.language = code
 
 
 @transaction()

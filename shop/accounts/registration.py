@@ -17,7 +17,6 @@ from shop.core.scope import first
 from shop.core.text import one_line
 from shop.core.transactions import transaction
 from shop.outbox.posting import send_email
-from shop.shops.formats import language
 
 _REGISTRATIONS = RateLimit("register", 100, timedelta(hours=1))
 _CONFIRMATION_MAILS = RateLimit("confirmation-mail", 5, timedelta(hours=1))
@@ -28,14 +27,17 @@ class EmailTaken(Refusal):
         super().__init__(_("An account with this email already exists."), field="email")
 
 
-def register(email: str, password: str, name: str, *, visitor: str) -> User:
+def register(
+    email: str, password: str, name: str, *, visitor: str, language: str | None = None
+) -> User:
+    """Without a language of their own, they get the shop's."""
     email = clean_email(email)
     _REGISTRATIONS.spend(visitor)
     password_hash = hash_password(password)
     with transaction():
         _require_free(email)
         user = User(
-            email=email, name=one_line(name), password_hash=password_hash, language=language()
+            email=email, name=one_line(name), password_hash=password_hash, language=language
         )
         db.session.add(user)
         db.session.flush()

@@ -9,7 +9,9 @@ from itsdangerous import BadData, URLSafeTimedSerializer
 from shop.accounts.models import User
 from shop.accounts.sign_in import user_for_session
 from shop.core.errors import Refusal
+from shop.core.ids import new_uid
 from shop.core.settings import settings
+from shop.core.transactions import transaction
 
 
 @dataclass(frozen=True)
@@ -46,3 +48,14 @@ def _dead_link() -> Refusal:
 
 CONFIRM_EMAIL = LinkKind("confirm-email", timedelta(days=3))
 RESET_PASSWORD = LinkKind("reset-password", timedelta(hours=2))
+# Between a right password and the second step.
+HALF_SIGNED_IN = LinkKind("second-step", timedelta(minutes=10))
+# From the set-up page into the new shop.
+WELCOME = LinkKind("welcome", timedelta(minutes=2))
+
+
+@transaction()
+def use_welcome_link(token: str) -> User:
+    user, _email = WELCOME.read(token)
+    user.stamp = new_uid()
+    return user

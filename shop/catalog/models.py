@@ -104,6 +104,8 @@ class Variant(ShopRecord):
     original_price: Mapped[Minor | None]
     # What is still free to sell; None when stock is not tracked. Sachets count in 30-day packs.
     stock: Mapped[int | None]
+    # What orders have taken and not given back. `shop check` holds it against their lines.
+    stock_taken: Mapped[int] = mapped_column(default=0)
     archived: Mapped[bool] = mapped_column(default=False)
 
     product: Mapped[Product] = relationship(back_populates="variants")

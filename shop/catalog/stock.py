@@ -49,9 +49,10 @@ def take_stock(quantities: Mapping[int, int]) -> None:
 
 def return_stock(quantities: Mapping[int, int]) -> None:
     if quantities:
+        back = case(dict(quantities), value=Variant.id)
         db.session.execute(
             update(Variant)
-            .where(Variant.id.in_(quantities), Variant.stock.is_not(None))
-            .values(stock=Variant.stock + case(dict(quantities), value=Variant.id))
+            .where(Variant.id.in_(quantities))
+            .values(stock=Variant.stock + back, stock_taken=Variant.stock_taken - back)
             .execution_options(synchronize_session="fetch")
         )

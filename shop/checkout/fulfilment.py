@@ -11,6 +11,7 @@ from shop.core.transactions import transaction
 from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
+from shop.payments.balance import balance_of
 
 # These are paid at the door, so they ship unpaid.
 CASH_ON_DELIVERY = "cod"
@@ -50,6 +51,9 @@ def add_note(order: Order, note: str, *, by: Actor) -> None:
 
 
 @transaction()
-def clear_flag(order: Order, *, by: Actor) -> None:
+def resolve_flag(order: Order, *, by: Actor) -> None:
+    """An order that was paid but could not be fulfilled is tried again, and may be flagged anew."""
     log_order(order, "order.flag_cleared", by=by, note=order.attention)
     order.attention = ""
+    if order.can_move_to(OrderStatus.PAID) and balance_of(order).kept >= order.total:
+        settle(order, None, by=by)

@@ -17,6 +17,9 @@ from shop.vouchers import ledger
 
 def revoke(order: Order, reason: str, *, by: Actor | None) -> None:
     """Time that other orders paid for stays. So does a supply, when only a renewal is undone."""
+    if order.revoked_at and order.paid_at and order.revoked_at >= order.paid_at:
+        return
+    order.revoked_at = clock.now()
     subscription = first(Subscription, Subscription.id == order.subscription_id)
     if subscription is None or subscription.status is SubscriptionStatus.CANCELLED:
         return

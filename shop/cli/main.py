@@ -1,20 +1,30 @@
-import logging
 import sys
 
 import click
 
-from shop.cli import serve, upkeep
+from shop.cli import backups, serve, shops, upkeep
 from shop.core.errors import Refusal, SetupError
 
+_COMMANDS = [
+    serve.serve,
+    serve.worker,
+    upkeep.migrate,
+    upkeep.expire,
+    upkeep.check,
+    backups.backup,
+    backups.restore,
+    shops.add_shop,
+    shops.reset_password,
+]
 
-@click.group(commands=[serve.serve, serve.worker, upkeep.migrate, upkeep.expire])
+
+@click.group(commands=_COMMANDS)
 @click.version_option(package_name="tillside")
 def shop() -> None:
     """Tillside: a storefront and back office."""
 
 
 def main() -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     try:
         shop(prog_name="shop")
     except (SetupError, Refusal) as error:

@@ -3,6 +3,7 @@
 import click
 from flask import Flask
 
+from shop.accounts.opening_a_shop import setup_token
 from shop.cli.opening import demo_option, open_app
 from shop.cli.supervisor import Supervisor
 from shop.cli.valkey import provide_queue
@@ -65,6 +66,9 @@ def _close_connections(app: Flask) -> None:
 def _welcome(address: str, *, demo: bool) -> str:
     lines = [f"Tillside is running at {address}/ (Ctrl-C stops it)", ""]
     lines += [f"  {shop.name:<16}{shop_url(shop)}" for shop in find_shops()]
+    if not find_shops():
+        lines += ["Open your shop with this link. It works once.", ""]
+        lines += [f"  {settings().base_url}/setup/{setup_token()}"]
     if demo:
         lines += ["", *demo_sign_ins()]
     if not settings().smtp_url:

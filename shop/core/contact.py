@@ -21,7 +21,7 @@ class Address:
     country: str
 
 
-def clean_email(typed: str) -> str:
+def clean_email(typed: str, *, field: str = "email") -> str:
     """Lower case throughout: no real mail service tells capitals apart."""
     try:
         email = validate_email(
@@ -29,7 +29,7 @@ def clean_email(typed: str) -> str:
         )
     except EmailNotValidError:
         message = _("Enter an email address like name@example.com.")
-        raise Refusal(message, field="email") from None
+        raise Refusal(message, field=field) from None
     return (email.ascii_email or email.normalized).lower()
 
 

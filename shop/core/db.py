@@ -44,6 +44,11 @@ db = SQLAlchemy(metadata=Base.metadata, session_options={"expire_on_commit": Fal
 
 
 def engine_options(url: str) -> dict[str, Any]:
+    # Errors are logged, and a statement's values can be secrets.
+    return {"hide_parameters": True, **_connection_options(url)}
+
+
+def _connection_options(url: str) -> dict[str, Any]:
     if url.startswith("sqlite"):
         # The driver opens no transactions: reads take no lock, and `transaction` begins writes.
         return {"connect_args": {"timeout": _BUSY_TIMEOUT_SECONDS, "isolation_level": None}}

@@ -1,4 +1,4 @@
-"""Where templates, static files and migrations are: inside the wheel, or beside the package."""
+"""Where the files that are not code are: inside the wheel, or beside the package."""
 
 from pathlib import Path
 
@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 TEMPLATES = _ROOT / "templates"
 STATIC = _ROOT / "static"
 MIGRATIONS = _ROOT / "migrations"
+TRANSLATIONS = _ROOT / "translations"

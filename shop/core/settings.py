@@ -27,6 +27,8 @@ class Settings:
     base_url: str
     rate_limits: bool
     private_addresses: bool
+    request_log: bool
+    trusted_hosts: tuple[str, ...]
     proxies: int
     sweep_seconds: int
 
@@ -42,6 +44,10 @@ class Settings:
             base_url=_base_url(env),
             rate_limits=_switch(env, "SHOP_RATE_LIMITS", default=True),
             private_addresses=_switch(env, "SHOP_PRIVATE_ADDRESSES", default=False),
+            request_log=_switch(env, "SHOP_REQUEST_LOG", default=False),
+            trusted_hosts=tuple(
+                env.get("SHOP_TRUSTED_HOSTS", "").lower().replace(",", " ").split()
+            ),
             proxies=_number(env, "SHOP_PROXIES", default=0, least=0),
             sweep_seconds=_number(env, "SHOP_SWEEP_SECONDS", default=60, least=1),
         )

@@ -26,10 +26,11 @@ _STALE_RETRIES = 20
 
 
 @contextmanager
-def transaction(*, books: bool = True) -> Iterator[None]:
+def transaction(*, books: bool = True, durable: bool = True) -> Iterator[None]:
     """Commit on success, roll back on any error. Nested uses join the outermost one.
 
     Pass `books=False` for a write that guards itself, such as a cart with its version number.
+    Pass `durable=False` too where a power cut may lose the write: SQLite then skips the disk sync.
     """
     session = db.session()
     if _AFTER_COMMIT in session.info:
@@ -38,6 +39,8 @@ def transaction(*, books: bool = True) -> Iterator[None]:
     callbacks: list[Callable[[], None]] = []
     session.info[_AFTER_COMMIT] = callbacks
     try:
+        if is_sqlite():
+            _sync_on_commit(session, durable=durable)
         begin_writing(session, books=books)
         if books:
             # Whatever was read before the lock may have changed since.
@@ -58,6 +61,13 @@ def begin_writing(session: Session, *, books: bool) -> None:
         session.connection().exec_driver_sql("BEGIN IMMEDIATE")
     elif books:
         session.execute(select(func.pg_advisory_xact_lock(_LOCK_SPACE, shop_id_if_any() or 0)))
+
+
+def _sync_on_commit(session: Session, *, durable: bool) -> None:
+    connection = session.connection().connection
+    if connection.info.get("durable", True) is not durable:
+        connection.cursor().execute(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}")
+        connection.info["durable"] = durable
 
 
 def in_transaction() -> bool:

@@ -2,7 +2,7 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
-from sqlalchemy import CheckConstraint, String, UniqueConstraint
+from sqlalchemy import CheckConstraint, ForeignKey, String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, validates
 
 from shop.core.columns import CreatedAt, Document, Minor
@@ -61,6 +61,8 @@ class Coupon(ShopRecord):
     category_ids: Mapped[_Ids] = mapped_column(Document(_Ids), default=())
     excluded_product_ids: Mapped[_Ids] = mapped_column(Document(_Ids), default=())
     excluded_category_ids: Mapped[_Ids] = mapped_column(Document(_Ids), default=())
+    # For a single-use code: the coupon that it was made from.
+    batch_of: Mapped[int | None] = mapped_column(ForeignKey("coupons.id"), index=True)
     created_at: Mapped[CreatedAt]
 
     @validates("code")

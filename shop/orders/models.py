@@ -149,6 +149,8 @@ class Order(Priced, ShopRecord):
 
     due_at: Mapped[datetime | None]
     paid_at: Mapped[datetime | None]
+    # When what it granted was taken back, so that a refund and then a cancellation do that once.
+    revoked_at: Mapped[datetime | None]
     shipped_at: Mapped[datetime | None]
     tracking: Mapped[str] = mapped_column(default="")
     created_at: Mapped[CreatedAt]

@@ -36,7 +36,10 @@ class Shop(Base):
     name: Mapped[str]
     tagline: Mapped[str] = mapped_column(default="")
     colour: Mapped[str] = mapped_column(String(7), default="#1d5c4b")
+    # The name of a public picture.
+    logo: Mapped[str] = mapped_column(default="")
     contact_email: Mapped[str] = mapped_column(default="")
+    contact_phone: Mapped[str] = mapped_column(default="")
     # Address and tax number, as invoices print them.
     legal_details: Mapped[str] = mapped_column(default="")
     country: Mapped[str] = mapped_column(String(2))
@@ -58,6 +61,7 @@ class Shop(Base):
     grace_days: Mapped[int] = mapped_column(default=0)
     renewal_notice_days: Mapped[int] = mapped_column(default=7)
     test_payments: Mapped[bool] = mapped_column(default=False)
+    require_totp: Mapped[bool] = mapped_column(default=False)
     cors_origins: Mapped[tuple[str, ...]] = mapped_column(Document(tuple[str, ...]), default=())
     firebase_project: Mapped[str] = mapped_column(default="")
     is_demo: Mapped[bool] = mapped_column(default=False)

@@ -123,7 +123,7 @@ def _end_after(
         return None
     if old is None:
         return renewed_end(None, now, plan.days)
-    # There is no exchange rate, so across currencies the days left carry over one for one.
-    if old.plan_id == plan.plan_id or old.currency != plan.currency:
+    # With no price to compare, or no exchange rate, the days left carry over one for one.
+    if old.plan_id == plan.plan_id or old.currency != plan.currency or not plan.price:
         return renewed_end(old.ends_at, now, plan.days)
     return renewed_end(None, now, plan.days) + time_bought(credit, price=plan.price, days=plan.days)

@@ -23,7 +23,5 @@ def unused_value(value: int, valued_from: datetime, ends_at: datetime, now: date
 
 def time_bought(value: int, *, price: int, days: int) -> timedelta:
     """How much of a plan at `price` per `days` that value buys."""
-    if not price:
-        return timedelta()
     seconds = round_half_up(Fraction(value * (timedelta(days=days) // _SECOND), price))
     return min(seconds, _LONGEST_CREDIT // _SECOND) * _SECOND

@@ -69,6 +69,11 @@ def resume(subscription: Subscription, expires_at: datetime) -> None:
     _change(_kept(subscription) & Voucher.paused, paused=False, expires_at=expires_at)
 
 
+def extend(subscription: Subscription, expires_at: datetime) -> None:
+    alive = ~is_lapsed() & (Voucher.status != VoucherStatus.EXPIRED)
+    _change(_kept(subscription) & alive, expires_at=expires_at)
+
+
 def cancel_unspent(subscription: Subscription) -> int:
     unspent = _kept(subscription) & Voucher.status.in_(UNSPENT) & ~is_lapsed()
     return _change(unspent, status=VoucherStatus.CANCELLED)

@@ -7,6 +7,8 @@ from flask_babel.speaklater import LazyString
 
 from shop.accounts.roles import Role
 from shop.catalog.kitchens import Course, MealWindow, Menu
+from shop.coupons.models import PaidBy
+from shop.orders.invoices import InvoiceKind
 from shop.orders.models import OrderKind
 from shop.orders.status import OrderStatus
 from shop.outbox.models import MessageStatus
@@ -68,6 +70,12 @@ _LABELS: dict[type, dict[object, LazyString]] = {
         Role.REVIEWER: _l("Reviewer"),
         Role.MANAGER: _l("Manager"),
         Role.OWNER: _l("Owner"),
+    },
+    InvoiceKind: {InvoiceKind.INVOICE: _l("Invoice"), InvoiceKind.CREDIT_NOTE: _l("Credit note")},
+    PaidBy: {
+        PaidBy.ANY: _l("Any way to pay"),
+        PaidBy.MANUAL: _l("Transfer or cash"),
+        PaidBy.GATEWAY: _l("Online payment"),
     },
     MessageStatus: {
         MessageStatus.PENDING: _l("Waiting"),

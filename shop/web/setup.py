@@ -7,7 +7,20 @@ from htmx_flask import Htmx
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from shop.core.settings import Settings
-from shop.web import access, assets, errors, protection, root, sessions, templating, tenancy
+from shop.web import (
+    access,
+    assets,
+    errors,
+    first_start,
+    hosts,
+    logs,
+    protection,
+    root,
+    sessions,
+    templating,
+    tenancy,
+    translation,
+)
 from shop.web.backoffice import pages as backoffice
 from shop.web.storefront import pages as storefront
 
@@ -22,9 +35,25 @@ def set_up_web(app: Flask, settings: Settings) -> None:
         SESSION_COOKIE_SAMESITE="Lax",
     )
     Htmx(app)
-    for part in (sessions, templating, tenancy, access, protection, errors, assets):
+    for part in (
+        logs,
+        hosts,
+        sessions,
+        templating,
+        tenancy,
+        access,
+        protection,
+        translation,
+        errors,
+        assets,
+    ):
         part.install(app)
-    for blueprint in (root.blueprint, storefront.blueprint, backoffice.blueprint):
+    for blueprint in (
+        root.blueprint,
+        first_start.blueprint,
+        storefront.blueprint,
+        backoffice.blueprint,
+    ):
         app.register_blueprint(blueprint)
     if hops := settings.proxies:
         proxied = ProxyFix(app.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)

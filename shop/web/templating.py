@@ -1,7 +1,8 @@
 """What templates can call."""
 
-from flask import Flask, has_request_context
-from flask_babel import Babel
+from urllib.parse import quote, urlencode, urljoin
+
+from flask import Flask
 
 from shop.catalog.pictures import WIDTHS, Picture
 from shop.core.money import Money
@@ -9,14 +10,13 @@ from shop.core.scope import scoped_shop_id
 from shop.orders.sums import sum_rows, tax_name
 from shop.payments.providers import provider_label
 from shop.shops import formats
-from shop.shops.current import shop_if_any
+from shop.shops.current import current_shop, shop_if_any, shop_url
 from shop.web.labels import label
 from shop.web.responses import url_with, wants_fragment
 from shop.web.sessions import viewer
 
 
 def install(app: Flask) -> None:
-    Babel(app, locale_selector=_language)
     templates = app.jinja_env
     templates.trim_blocks = templates.lstrip_blocks = True
     templates.filters.update(
@@ -29,11 +29,14 @@ def install(app: Flask) -> None:
         label=label,
         provider=provider_label,
         picture_url=picture_url,
+        logo_url=lambda name: picture_url(Picture(name), WIDTHS[0]),
         srcset=lambda picture: ", ".join(f"{picture_url(picture, w)} {w}w" for w in WIDTHS),
     )
     templates.globals.update(
         language=formats.language,
         country_names=formats.country_names,
+        public_url=public_url,
+        public_picture_url=public_picture_url,
         sum_rows=sum_rows,
         tax_name=tax_name,
         url_with=url_with,
@@ -47,6 +50,9 @@ def picture_url(picture: Picture, width: int = WIDTHS[1]) -> str:
     return f"/media/{scoped_shop_id()}/{picture.file_name(width)}"
 
 
-def _language() -> str:
-    shop = shop_if_any()
-    return shop.language if shop and has_request_context() else "en"
+def public_url(path: str, **query: str) -> str:
+    return shop_url(current_shop(), quote(path) + (f"?{urlencode(query)}" if query else ""))
+
+
+def public_picture_url(picture: Picture, width: int) -> str:
+    return urljoin(public_url("/"), picture_url(picture, width))

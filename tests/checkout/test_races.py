@@ -3,6 +3,8 @@
 from datetime import timedelta
 from functools import partial
 
+import pytest
+
 from shop.accounts.models import User
 from shop.carts.filling import add_to_cart
 from shop.carts.store import open_cart
@@ -12,6 +14,7 @@ from shop.checkout.place import place, place_cart
 from shop.checkout.settle import Receipt, settle
 from shop.core.money import Money
 from shop.core.scope import every, one
+from shop.operations.books import discrepancies
 from shop.orders.models import Order, Origin
 from shop.payments.models import Claim
 from shop.subscriptions.models import Subscription
@@ -21,6 +24,7 @@ from tests.support.racing import race, refusals
 from tests.support.shopping import (
     buy,
     buyer,
+    change,
     claim,
     coupon,
     goods,
@@ -124,3 +128,23 @@ def test_overlapping_sweeps_make_one_renewal(install, vita, guard, time):
     with guard:
         assert sum(race(install, [make_renewals] * 2)) == 1
         assert len(every(Order, Order.origin == Origin.RENEWAL)) == len(mail("renewal_due")) == 1
+
+
+@pytest.mark.parametrize("last", ["unit", "coupon use", "voucher"])
+def test_fifty_buyers_for_the_last_one_get_one_winner_and_49_clear_messages(install, guard, last):
+    with install.shop("tiffin" if last == "voucher" else "vita"):
+        if last == "unit":
+            change(variant("limited-tin"), stock=1)
+            wanted, message = goods("limited-tin"), "Limited Tin is sold out."
+        elif last == "coupon use":
+            coupon(usage_limit=1)
+            wanted = goods("shaker-bottle", coupon_code="DEAL")
+            message = "This coupon has reached its usage limit"
+        else:
+            buy(plan("weekly-starter"))
+            buy(lunch(6, vouchers=6))
+            wanted, message = lunch(vouchers=1), "You do not have that many vouchers left."
+        with guard:
+            guard.also_remove("shop.vouchers.ledger._change", lambda *_args, **_values: 1)
+            assert refusals(race(install, [partial(place, wanted, buyer())] * 50)) == [message] * 49
+            assert list(discrepancies()) == []

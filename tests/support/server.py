@@ -32,14 +32,19 @@ def run_shop(env, *arguments):
 
 
 class Server:
-    def __init__(self, folder, *arguments, **settings):
+    def __init__(self, folder, *arguments, program=None, quiet=False, **settings):
+        self._quiet = quiet
+        # An installed program must not find the checkout in its working directory.
+        self._cwd = folder if program else None
         self.env = environment(folder / "data", **settings)
         self._log = folder / "serve.log"
-        self._command = [*SHOP, "serve", "--port", "0", *arguments]
+        self._command = [*(program or SHOP), "serve", "--port", "0", *arguments]
 
     def __enter__(self):
         with self._log.open("w") as log:
-            self.process = subprocess.Popen(self._command, env=self.env, stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                self._command, env=self.env, cwd=self._cwd, stdout=log, stderr=log
+            )
         wait_for(lambda: "running at" in self.output or self.process.poll() is not None)
         assert self.process.poll() is None, self.output
         self.url = re.search(r"running at (\S+)/ ", self.output)[1]
@@ -48,7 +53,8 @@ class Server:
     def __exit__(self, *_details):
         self.process.terminate()
         self.process.wait(PATIENCE_SECONDS)
-        print(self.output)
+        if not self._quiet:
+            print(self.output)
 
     @property
     def output(self):

@@ -1,31 +1,48 @@
-from flask import Blueprint, flash, request, url_for
-from flask.templating import render_template
+"""Finding an order, and moving it along."""
+
+from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from sqlalchemy import select
 
 from shop.accounts.roles import Permission
 from shop.audit.log import events_of_order
+from shop.checkout import fulfilment
 from shop.checkout.cancel import cancel_order
+from shop.checkout.settle import Receipt, settle
 from shop.core.errors import Refusal
+from shop.core.money import Money
 from shop.core.scope import one
-from shop.core.text import one_line
+from shop.core.text import ascii_digits, one_line
 from shop.orders.finding import order_matches
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
+from shop.payments.providers import enabled_providers
 from shop.payments.review_queue import claims_of, twins_of
+from shop.payments.transaction_ids import clean_transaction_id
 from shop.web.access import requires
+from shop.web.backoffice.editing.fields import read_amount
 from shop.web.backoffice.listing import Filter, filter_by, list_page
+from shop.web.invoices import invoice_download
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
 
 blueprint = Blueprint("orders", __name__, url_prefix="/orders")
 
+manages_orders = requires(Permission.MANAGE_ORDERS)
+
+
+def order_at(uid: str) -> Order:
+    return one(Order, Order.uid == uid)
+
 
 @blueprint.get("")
 @requires(Permission.VIEW_ORDERS)
 def index() -> ResponseReturnValue:
+    unshipped = (Order.status == OrderStatus.PAID) | (Order.provider == fulfilment.CASH_ON_DELIVERY)
+    unshipped &= Order.holding & Order.shipped_at.is_(None) & (Order.kind == OrderKind.GOODS)
+    todo = {"ship": (_("To ship"), unshipped), "flagged": (_("Flagged"), Order.attention != "")}
     return list_page(
         "backoffice/orders/index.html",
         select(Order).order_by(Order.id.desc()),
@@ -33,7 +50,7 @@ def index() -> ResponseReturnValue:
         filters=[
             filter_by("status", _("Any status"), Order.status, OrderStatus),
             filter_by("kind", _("Any kind"), Order.kind, OrderKind),
-            Filter("todo", _("All orders"), {"flagged": (_("Flagged"), Order.attention != "")}),
+            Filter("todo", _("All orders"), todo),
         ],
     )
 
@@ -41,7 +58,7 @@ def index() -> ResponseReturnValue:
 @blueprint.get("/<uid>")
 @requires(Permission.VIEW_ORDERS)
 def show(uid: str) -> ResponseReturnValue:
-    order = one(Order, Order.uid == uid)
+    order = order_at(uid)
     claims = claims_of(order.id)
     return render_template(
         "backoffice/orders/show.html",
@@ -50,15 +67,89 @@ def show(uid: str) -> ResponseReturnValue:
         twins=twins_of(claims),
         balance=balance_of(order),
         events=events_of_order(order.id),
+        can_ship=fulfilment.can_ship(order),
+        transfers=[provider for provider in enabled_providers() if provider.is_transfer],
     )
 
 
+@blueprint.get("/<uid>/packing-slip")
+@requires(Permission.VIEW_ORDERS)
+def packing_slip(uid: str) -> ResponseReturnValue:
+    order = order_at(uid)
+    return render_template("backoffice/orders/slip.html", order=order, balance=balance_of(order))
+
+
+@blueprint.get("/<uid>/invoices/<invoice_uid>.pdf")
+@requires(Permission.VIEW_ORDERS)
+def invoice(uid: str, invoice_uid: str) -> ResponseReturnValue:
+    return invoice_download(order_at(uid), invoice_uid)
+
+
+@blueprint.post("/<uid>/confirmation")
+@manages_orders
+def confirm(uid: str) -> ResponseReturnValue:
+    fulfilment.confirm_draft(order_at(uid), by=signed_in_user())
+    return _done(uid, _("The order is confirmed, and its stock is set aside."))
+
+
+@blueprint.post("/<uid>/shipment")
+@manages_orders
+def ship(uid: str) -> ResponseReturnValue:
+    fulfilment.ship(order_at(uid), typed("tracking"), by=signed_in_user())
+    return _done(uid, _("The order is marked as shipped."))
+
+
+@blueprint.post("/<uid>/notes")
+@requires(Permission.VIEW_ORDERS)
+def note(uid: str) -> ResponseReturnValue:
+    fulfilment.add_note(order_at(uid), typed("note", _("Write a note.")), by=signed_in_user())
+    return _done(uid, _("Saved."))
+
+
+@blueprint.post("/<uid>/payments")
+@manages_orders
+def record_payment(uid: str) -> ResponseReturnValue:
+    order, provider = order_at(uid), request.form.get("provider", "")
+    if provider not in {each.key for each in enabled_providers() if each.is_transfer}:
+        raise Refusal(_("Choose one of the ways to pay."))
+    try:
+        amount = read_amount(ascii_digits(typed("amount")), order.currency)
+    except ValueError as mistake:
+        raise Refusal(str(mistake)) from None
+    if not amount or not order.is_open:
+        raise Refusal(_("This order is not waiting for that payment."))
+    transaction_id = clean_transaction_id(typed("transaction_id"))
+    settle(
+        order, Receipt(provider, transaction_id, Money(amount, order.currency)), by=signed_in_user()
+    )
+    return _done(uid, _("The payment is recorded."))
+
+
+@blueprint.post("/<uid>/flag")
+@manages_orders
+def resolve_flag(uid: str) -> ResponseReturnValue:
+    order = order_at(uid)
+    fulfilment.resolve_flag(order, by=signed_in_user())
+    return _done(uid, "" if order.attention else _("The flag is cleared."))
+
+
 @blueprint.post("/<uid>/cancellation")
-@requires(Permission.MANAGE_ORDERS)
+@manages_orders
 def cancel(uid: str) -> ResponseReturnValue:
-    order = one(Order, Order.uid == uid)
-    if not (reason := one_line(request.form.get("reason", ""))[:500]):
-        raise Refusal(_("Give a reason. The customer will read it."))
+    order = order_at(uid)
+    reason = typed("reason", _("Give a reason. The customer will read it."))
     cancel_order(order, reason, by=signed_in_user())
-    flash(_("Order %(number)s is cancelled.", number=order.label))
+    return _done(uid, _("Order %(number)s is cancelled.", number=order.label))
+
+
+def typed(name: str, if_missing: str = "") -> str:
+    """One line from a small form that has no page of its own."""
+    if not (text := one_line(request.form.get(name, ""))[:1000]) and if_missing:
+        raise Refusal(if_missing)
+    return text
+
+
+def _done(uid: str, message: str) -> ResponseReturnValue:
+    if message:
+        flash(message)
     return go_to(referring_page(url_for(".show", uid=uid)))

@@ -1,11 +1,50 @@
 from flask import Blueprint
 
-from shop.web.backoffice import audit, kitchen_lists, mailbox, orders, review
+from shop.web.backoffice import (
+    audit,
+    checklist,
+    customers,
+    kitchen_lists,
+    mailbox,
+    orders,
+    refunds,
+    review,
+    security,
+    staff,
+)
+from shop.web.backoffice.manage import (
+    coupons,
+    groups,
+    kitchens,
+    plans,
+    products,
+    settings,
+    variants,
+)
 from shop.web.backoffice.navigation import office_state, sections
 
 blueprint = Blueprint("admin", __name__, url_prefix="/admin")
 blueprint.add_app_template_global(office_state)
 blueprint.add_app_template_global(sections)
+blueprint.before_request(security.demand_enrolment)
 
-for part in (review, orders, kitchen_lists, mailbox, audit):
-    blueprint.register_blueprint(part.blueprint)
+for part in (
+    checklist.blueprint,
+    review.blueprint,
+    orders.blueprint,
+    refunds.blueprint,
+    kitchen_lists.blueprint,
+    customers.blueprint,
+    products.blueprint,
+    *variants.blueprints,
+    *groups.blueprints,
+    *plans.blueprints,
+    kitchens.blueprint,
+    coupons.blueprint,
+    settings.blueprint,
+    staff.blueprint,
+    security.blueprint,
+    mailbox.blueprint,
+    audit.blueprint,
+):
+    blueprint.register_blueprint(part)

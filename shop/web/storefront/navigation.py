@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from flask import g, session
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, func, select
 
 from shop.carts.models import Cart
 from shop.catalog.browsing import IS_GOODS
@@ -13,6 +13,7 @@ from shop.core.db import db
 from shop.core.scope import prepared
 from shop.plans.models import FREE_PLAN_KEY, Plan, PlanKind
 from shop.shops.models import Shop
+from shop.shops.pages import InfoPage
 from shop.web.sessions import viewer
 from shop.web.storefront.cart import CART_KEY
 
@@ -30,6 +31,9 @@ _FACTS = prepared(
         _FOR_SALE.where(Plan.kind == PlanKind.MEMBERSHIP).scalar_subquery(),
         _FOR_SALE.where(Plan.kind == PlanKind.MEAL).scalar_subquery(),
         select(Cart.selection).where(_THEIR_CART).limit(1).scalar_subquery(),
+        select(
+            func.aggregate_strings(InfoPage.slug + " " + InfoPage.title, "\n")
+        ).scalar_subquery(),
         Shop.id,
     ).limit(1)
 )
@@ -42,21 +46,18 @@ class Navigation:
     memberships: bool
     meal_plans: bool
     cart_units: int
+    # Slug and title.
+    pages: list[list[str]]
 
 
 def navigation() -> Navigation:
     if "navigation" not in g:
         user = viewer()
         whose = {"customer_id": user and user.id, "token": None if user else session.get(CART_KEY)}
-        goods, kitchens, memberships, meal_plans, cart, _shop = db.session.execute(
-            _FACTS, whose
-        ).one()
-        g.navigation = Navigation(
-            bool(goods),
-            bool(kitchens),
-            bool(memberships),
-            bool(meal_plans),
-            cart.units if cart else 0,
-        )
+        *offered, cart, pages, _shop = db.session.execute(_FACTS, whose).one()
+        goods, kitchens, memberships, meal_plans = map(bool, offered)
+        links = sorted(page.split(" ", 1) for page in pages.split("\n")) if pages else []
+        units = cart.units if cart else 0
+        g.navigation = Navigation(goods, kitchens, memberships, meal_plans, units, links)
     found: Navigation = g.navigation
     return found

@@ -5,6 +5,8 @@ from shop.web.storefront import (
     cart,
     catalogue,
     checkout,
+    discovery,
+    documents,
     meals,
     membership,
     orders,
@@ -30,5 +32,7 @@ for part in (
     meals,
     wallet,
     supplies,
+    documents,
+    discovery,
 ):
     blueprint.register_blueprint(part.blueprint)

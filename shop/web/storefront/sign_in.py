@@ -4,14 +4,17 @@ from flask import Blueprint, flash, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
+from wtforms import StringField
 
 from shop.accounts.models import User
 from shop.accounts.recovery import request_reset, reset_password
 from shop.accounts.registration import register as register_account
+from shop.accounts.second_step import check_code
 from shop.accounts.sign_in import authenticate
-from shop.accounts.signed_links import RESET_PASSWORD
+from shop.accounts.signed_links import HALF_SIGNED_IN, RESET_PASSWORD, use_welcome_link
 from shop.carts.filling import merge_carts
 from shop.checkout.guest_orders import adopt_guest_orders
+from shop.core.errors import Refusal
 from shop.web.access import public
 from shop.web.forms import Form, email_field, line_field, password_field
 from shop.web.responses import go_to, safe_path
@@ -19,6 +22,17 @@ from shop.web.sessions import end_session, start_session, visitor
 from shop.web.storefront.cart import CART_KEY
 
 blueprint = Blueprint("sign_in", __name__, url_prefix="/account")
+
+
+_HALF_SIGNED_IN = "half_signed_in"
+
+
+def code_field() -> StringField:
+    return line_field(_l("Code"), most=40, autocomplete="one-time-code", spellcheck="false")
+
+
+class CodeForm(Form):
+    code = code_field()
 
 
 class SignInForm(Form):
@@ -56,7 +70,9 @@ def register() -> ResponseReturnValue:
     form = RegisterForm()
     if form.accepted():
         with form.showing_refusals():
-            user = register_account(**form.data, visitor=visitor())
+            user = register_account(
+                **form.data, visitor=visitor(), language=session.get("language")
+            )
             return enter(user, _("Welcome. We sent you a link to confirm your email."))
     return form.page("storefront/account/register.html")
 
@@ -92,7 +108,36 @@ def reset(token: str) -> ResponseReturnValue:
     return form.page("storefront/account/reset.html")
 
 
+@blueprint.route("/second-step", methods=["GET", "POST"])
+@public
+def second_step() -> ResponseReturnValue:
+    try:
+        user, _email = HALF_SIGNED_IN.read(session.get(_HALF_SIGNED_IN, ""))
+    except Refusal:
+        return go_to(url_for(".sign_in", next=request.args.get("next")))
+    form = CodeForm()
+    if form.accepted():
+        with form.showing_refusals():
+            check_code(user, form["code"].data)
+            return _let_in(user)
+    return form.page("storefront/account/second_step.html")
+
+
+@blueprint.get("/welcome/<token>")
+@public
+def welcome(token: str) -> ResponseReturnValue:
+    return enter(use_welcome_link(token), _("Your shop is open."))
+
+
 def enter(user: User, greeting: str = "") -> ResponseReturnValue:
+    """Every way in passes here, so that a reset link cannot skip the second step."""
+    if not user.has_totp:
+        return _let_in(user, greeting)
+    session[_HALF_SIGNED_IN] = HALF_SIGNED_IN.token(user, "")
+    return go_to(url_for(".second_step", next=request.args.get("next")))
+
+
+def _let_in(user: User, greeting: str = "") -> ResponseReturnValue:
     notices = merge_carts(user, session.get(CART_KEY))
     adopt_guest_orders(user)
     start_session(user)
@@ -100,5 +145,5 @@ def enter(user: User, greeting: str = "") -> ResponseReturnValue:
         flash(greeting)
     for notice in notices:
         flash(notice, "warning")
-    home = "admin.review.queue" if user.is_staff else "store.catalogue.home"
+    home = "admin.checklist.home" if user.is_staff else "store.catalogue.home"
     return go_to(safe_path(request.args.get("next")) or url_for(home))

@@ -1,0 +1,63 @@
+"""Brings translations/*.po in step with the text that customers see. Run from the project's root."""
+
+from pathlib import Path
+
+from babel.messages import Catalog
+from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_file
+from babel.messages.pofile import read_po, write_po
+
+from shop.core.paths import TRANSLATIONS
+from shop.shops.languages import LANGUAGES
+
+ROOT = Path(__file__).resolve().parent.parent
+KEYWORDS = DEFAULT_KEYWORDS | {"_l": None}
+# These speak only to staff or to programs, and so only English.
+STAFF_ONLY = (
+    "shop/web/backoffice/",
+    "shop/web/api/",
+    "shop/web/first_start",
+    "shop/cli/",
+    "shop/imports/",
+    "shop/reconciliation/",
+    "shop/reports/",
+    "shop/trades/",
+    "shop/coupons/issuing",
+    "shop/accounts/opening_a_shop",
+    "shop/accounts/staff",
+    "shop/shops/hosts",
+    "shop/checkout/fulfilment",
+    "shop/checkout/goodwill",
+    "shop/checkout/personal_data",
+    "shop/checkout/returns",
+    "shop/payments/refund_shares",
+    "templates/backoffice/",
+    "templates/api/",
+    "templates/setup",
+)
+
+
+def customers_text():
+    catalog = Catalog()
+    sources = [*ROOT.glob("shop/**/*.py"), *ROOT.glob("templates/**/*.*")]
+    for path in sorted(sources):
+        if not path.relative_to(ROOT).as_posix().startswith(STAFF_ONLY):
+            method = "python" if path.suffix == ".py" else "jinja2.ext:babel_extract"
+            for _line, message, *_rest in extract_from_file(method, path, KEYWORDS):
+                catalog.add(message)
+    return catalog
+
+
+def read_catalogue(code):
+    with (TRANSLATIONS / f"{code}.po").open("rb") as file:
+        return read_po(file, locale=code)
+
+
+if __name__ == "__main__":
+    template = customers_text()
+    for code in LANGUAGES.keys() - {"en"}:
+        catalog = read_catalogue(code)
+        catalog.update(template, no_fuzzy_matching=True, update_creation_date=False)
+        with (TRANSLATIONS / f"{code}.po").open("wb") as file:
+            write_po(file, catalog, width=0, no_location=True, ignore_obsolete=True)
+        missing = sum(not all(m.string if m.pluralizable else [m.string]) for m in catalog)
+        print(f"{code}: {missing} of {len(catalog)} to translate")

@@ -1,0 +1,1 @@
+"""The operator's tools: auditing the books, backup and restore, and pruning."""

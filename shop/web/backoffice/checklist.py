@@ -1,0 +1,76 @@
+"""The steps from a new shop to its first sale."""
+
+from flask import Blueprint, render_template, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from shop.accounts.roles import Permission
+from shop.catalog.models import Product
+from shop.core.scope import first
+from shop.core.settings import settings
+from shop.orders.models import Order
+from shop.orders.status import OrderStatus
+from shop.payments.providers import enabled_providers
+from shop.plans.models import PlanPrice
+from shop.shops.current import current_shop
+from shop.web.access import requires
+from shop.web.responses import go_to
+from shop.web.sessions import signed_in_user
+
+blueprint = Blueprint("checklist", __name__)
+
+
+def has_sold() -> bool:
+    return first(Order, Order.status == OrderStatus.PAID) is not None
+
+
+@blueprint.get("/")
+@requires(Permission.REVIEW_PAYMENTS)
+def home() -> ResponseReturnValue:
+    is_new = signed_in_user().can(Permission.MANAGE_SHOP) and not has_sold()
+    return go_to(url_for(".show" if is_new else "admin.review.queue"))
+
+
+@blueprint.get("/start")
+@requires(Permission.MANAGE_SHOP)
+def show() -> ResponseReturnValue:
+    shop = current_shop()
+    steps = [
+        (
+            first(Product) or first(PlanPrice),
+            _("Add something to sell"),
+            _("Type in a product, import a file, or make a plan."),
+            url_for("admin.products.index"),
+        ),
+        (
+            enabled_providers(),
+            _("Choose how customers pay"),
+            _("A wallet number or a bank account is enough to start."),
+            url_for("admin.payment_methods.index"),
+        ),
+        (
+            shop.shipping_methods,
+            _("Set your shipping"),
+            _("Skip this if you deliver nothing, or deliver for free."),
+            url_for("admin.settings.edit", topic="shipping"),
+        ),
+        (
+            shop.legal_details,
+            _("Add your address and logo"),
+            _("Invoices print your address, and cannot be changed later."),
+            url_for("admin.settings.edit"),
+        ),
+        (
+            settings().smtp_url,
+            _("Turn on email"),
+            _("Start Tillside with SMTP_URL set to your mail service."),
+            url_for("admin.mailbox.index"),
+        ),
+        (
+            has_sold(),
+            _("Make your first sale"),
+            _("Order as a customer would, then approve the payment here."),
+            url_for("store.catalogue.home"),
+        ),
+    ]
+    return render_template("backoffice/checklist.html", steps=steps)

@@ -1,0 +1,122 @@
+"""Everything about one customer, and what staff can do for them."""
+
+import json
+
+from flask import Blueprint, Response, flash, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from sqlalchemy import select
+
+from shop.accounts.models import User
+from shop.accounts.roles import Permission
+from shop.audit import log as audit
+from shop.checkout.goodwill import give_days, give_plan
+from shop.checkout.personal_data import Person, erase_person, export_person
+from shop.core.errors import NotFound, Refusal
+from shop.core.paging import page_of
+from shop.core.scope import every, first, one
+from shop.core.text import whole_number
+from shop.core.transactions import transaction
+from shop.orders.finding import orders_of
+from shop.orders.models import Order
+from shop.plans.models import Interval, Plan
+from shop.plans.offers import plans_on_sale
+from shop.subscriptions.models import Subscription
+from shop.vouchers.wallet import wallet_summary
+from shop.web.access import requires
+from shop.web.backoffice.listing import contains, list_page
+from shop.web.backoffice.orders import typed
+from shop.web.responses import go_to, page_number, referring_page
+from shop.web.sessions import signed_in_user
+
+blueprint = Blueprint("customers", __name__, url_prefix="/customers")
+
+manages_customers = requires(Permission.MANAGE_CUSTOMERS)
+_MOST_DAYS = 3660
+
+
+@blueprint.get("")
+@manages_customers
+def index() -> ResponseReturnValue:
+    return list_page(
+        "backoffice/customers/index.html",
+        select(User).order_by(User.id.desc()),
+        search=lambda text: contains(text, User.name, User.email, User.phone),
+    )
+
+
+@blueprint.get("/<uid>")
+@manages_customers
+def show(uid: str) -> ResponseReturnValue:
+    customer = one(User, User.uid == uid)
+    theirs = Subscription.customer_id == customer.id
+    return render_template(
+        "backoffice/customers/show.html",
+        customer=customer,
+        orders=page_of(orders_of(customer), page_number(), 15),
+        subscriptions=every(Subscription, theirs, order_by=Subscription.id.desc()),
+        wallet=wallet_summary(customer.id),
+        plans=[plan for plan in plans_on_sale() if not plan.is_free],
+        intervals=list(Interval),
+    )
+
+
+@blueprint.post("/<uid>/plans")
+@manages_customers
+def grant(uid: str) -> ResponseReturnValue:
+    customer, plan = one(User, User.uid == uid), one(Plan, Plan.uid == request.form.get("plan", ""))
+    interval = next((i for i in Interval if i == request.form.get("interval")), Interval.MONTHLY)
+    give_plan(customer, plan, interval, _reason(), by=signed_in_user())
+    return _done(_("%(plan)s has been granted.", plan=plan.name))
+
+
+@blueprint.post("/subscriptions/<uid>/days")
+@manages_customers
+def extend(uid: str) -> ResponseReturnValue:
+    subscription = one(Subscription, Subscription.uid == uid)
+    if not 1 <= (days := whole_number(request.form.get("days")) or 0) <= _MOST_DAYS:
+        raise Refusal(_("Enter a whole number from %(a)d to %(b)d.", a=1, b=_MOST_DAYS))
+    give_days(subscription, days, _reason(), by=signed_in_user())
+    return _done(_("%(plan)s has been extended.", plan=subscription.name))
+
+
+@blueprint.post("/<uid>/export")
+@manages_customers
+def export(uid: str) -> ResponseReturnValue:
+    person = _person(uid)
+    with transaction():
+        audit.record("customer.exported", person.email or "", by=signed_in_user())
+    return Response(
+        json.dumps(export_person(person), indent=2, ensure_ascii=False, default=str),
+        mimetype="application/json",
+        headers={"Content-Disposition": "attachment; filename=customer.json"},
+    )
+
+
+@blueprint.post("/<uid>/erasure")
+@manages_customers
+def erase(uid: str) -> ResponseReturnValue:
+    person = _person(uid)
+    if "sure" not in request.form:
+        raise Refusal(_("Tick the box to confirm."))
+    erase_person(person, by=signed_in_user())
+    return _done(_("Their personal details have been erased."))
+
+
+def _person(uid: str) -> Person:
+    """`uid` is an account's, or that of a guest's order."""
+    if account := first(User, User.uid == uid):
+        return Person(account, account.email)
+    order = one(Order, Order.uid == uid, Order.customer_id.is_(None))
+    if not order.email:
+        raise NotFound
+    return Person(None, order.email)
+
+
+def _reason() -> str:
+    return typed("reason", _("Give a reason, for the audit log."))
+
+
+def _done(message: str) -> ResponseReturnValue:
+    flash(message)
+    return go_to(referring_page(url_for(".index")))

@@ -1,0 +1,165 @@
+"""Memberships and meal plans, and their prices."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flask import request, url_for
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+from wtforms import BooleanField
+
+from shop.catalog.kitchens import MealWindow, Zone
+from shop.catalog.models import Tier
+from shop.core.errors import Refusal
+from shop.core.scope import one
+from shop.core.text import slugify
+from shop.payments.providers import PROVIDERS, TEST_PROVIDER
+from shop.plans.models import MANUAL_PRICE, Interval, Plan, PlanKind, PlanPrice
+from shop.shops.current import current_shop
+from shop.shops.formats import format_money
+from shop.web.backoffice.editing import options
+from shop.web.backoffice.editing.fields import (
+    CountField,
+    LinesField,
+    MoneyField,
+    PairsField,
+    PickField,
+    TicksField,
+)
+from shop.web.backoffice.editing.screens import Column, Screens
+from shop.web.backoffice.listing import Filter, filter_by
+from shop.web.forms import Form, line_field
+
+_ONLY_FOR = {
+    PlanKind.MEMBERSHIP: ("tier_id", "features"),
+    PlanKind.MEAL: (
+        *("days", "vouchers_per_day", "voucher_window", "voucher_days", "shareable", "zone_ids"),
+    ),
+}
+
+
+class PlanForm(Form):
+    name = line_field(_l("Name"), most=80)
+    key = line_field(
+        _l("Key"),
+        most=80,
+        optional=True,
+        hint=_l("Your own app knows the plan by this. Lapsed members get the plan called free."),
+    )
+    description = line_field(_l("Description"), optional=True)
+    badge = line_field(_l("Badge"), most=30, optional=True, hint=_l("Such as Popular."))
+    days = CountField(_l("Days"), 1, 366, required=True)
+    vouchers_per_day = CountField(_l("Vouchers per day"), 1, 12, required=True)
+    voucher_window = PickField(_l("Vouchers are for"), MealWindow, blank=_l("Any meal"))
+    voucher_days = CountField(
+        _l("Days that vouchers last"),
+        1,
+        3660,
+        hint=_l("Leave empty for the end of the month in which the plan ends."),
+    )
+    tier_id = PickField(_l("Tier"), options.named(Tier), blank=_l("None"))
+    tax_class = PickField(_l("Tax class"), options.tax_classes)
+    position = CountField(_l("Position"), blank=0, hint=_l("Lower numbers come first."))
+    highlights = LinesField(_l("Selling points"), hint=_l("One to a line."))
+    features = PairsField(
+        _l("Features and limits"), typed=True, hint=_l("For your own app, such as max_budgets: 20.")
+    )
+    zone_ids = TicksField(_l("Only in these zones"), options.named(Zone))
+    shareable = BooleanField(_l("Vouchers can be given to family"))
+    archived = BooleanField(_l("Archived"))
+
+
+def _prices(plan: Plan) -> str:
+    return ", ".join(format_money(price.amount, price.currency) for price in plan.prices[:3])
+
+
+class Plans(Screens[Plan]):
+    model, noun, form_class = Plan, "plan", PlanForm
+    title, add_title = _l("Plans"), _l("Add a plan")
+    about = _l("Changes reach new orders only. What was sold stays as it was sold.")
+    template = "backoffice/manage/plan.html"
+    columns = (
+        Column(_l("Kind"), lambda plan: plan.kind),
+        Column(_l("Status"), lambda plan: _("Archived") if plan.archived else _("On sale")),
+        Column(_l("Price"), _prices, numeric=True),
+    )
+
+    def additions(self) -> list[tuple[Any, str]]:
+        return [
+            (_("Add a membership"), url_for(".new")),
+            (_("Add a meal plan"), url_for(".new", kind=PlanKind.MEAL)),
+        ]
+
+    def filters(self) -> Sequence[Filter]:
+        return (filter_by("kind", _("Any kind"), Plan.kind, PlanKind),)
+
+    def blank(self) -> Plan:
+        is_meal = request.args.get("kind") == PlanKind.MEAL
+        return Plan(kind=PlanKind.MEAL if is_meal else PlanKind.MEMBERSHIP)
+
+    def left_out(self, record: Plan) -> tuple[str, ...]:
+        other = next(names for kind, names in _ONLY_FOR.items() if kind is not record.kind)
+        return (*other, "key") if record.id else other
+
+    def finish(self, record: Plan, uploads: Any) -> None:
+        record.key = record.key or slugify(record.name) or "plan"
+        if record.is_free and record.kind is PlanKind.MEAL:
+            raise Refusal(_("Only a membership can have the key free."), field="key")
+        self.require_unique(record, "key", Plan.key == record.key)
+
+    def url_after_saving(self, record: Plan) -> str:
+        if record.prices or record.is_free:
+            return url_for(".edit", record_id=record.id)
+        return url_for("admin.plan_prices.new", plan=record.id)
+
+
+def _providers() -> list[tuple[str, Any]]:
+    own = [(key, p.label) for key, p in PROVIDERS.items() if p is not TEST_PROVIDER]
+    return [(MANUAL_PRICE, _("Any way to pay")), *own]
+
+
+class PriceForm(Form):
+    currency = PickField(
+        _l("Currency"), options.currencies, default=lambda: current_shop().currency
+    )
+    interval = PickField(_l("Billing period"), Interval)
+    amount = MoneyField(_l("Price"), required=True)
+    original_amount = MoneyField(_l("Price before"), hint=_l("Shown struck through."))
+    provider = PickField(_l("When paid by"), _providers)
+    country = PickField(_l("Country"), options.countries, blank=_l("Every country"), empty="")
+    paddle_price_id = line_field(_l("Paddle price id"), optional=True)
+
+
+class Prices(Screens[PlanPrice]):
+    model, noun, form_class = PlanPrice, "plan_price", PriceForm
+    add_title = _l("Add a price")
+    deletable = True
+
+    def name_of(self, record: PlanPrice) -> str:
+        return f"{self._plan(record).name}: {format_money(record.amount, record.currency)}"
+
+    def blank(self) -> PlanPrice:
+        plan: Plan = options.parent(Plan, "plan")
+        interval = Interval.ONE_TIME if plan.kind is PlanKind.MEAL else None
+        return PlanPrice(plan_id=plan.id, interval=interval)
+
+    def left_out(self, record: PlanPrice) -> tuple[str, ...]:
+        return ("interval", "paddle_price_id") if self._plan(record).kind is PlanKind.MEAL else ()
+
+    def finish(self, record: PlanPrice, uploads: Any) -> None:
+        record.paddle_price_id = record.paddle_price_id or None
+        if record.provider == "paddle" and not record.paddle_price_id:
+            raise Refusal(_("A Paddle price needs its id."), field="paddle_price_id")
+        same = ("plan_id", "interval", "provider", "country")
+        alike = (getattr(PlanPrice, name) == getattr(record, name) for name in same)
+        self.require_unique(record, "provider", *alike)
+
+    def url_after_saving(self, record: PlanPrice) -> str:
+        return url_for("admin.plans.edit", record_id=record.plan_id)
+
+    @staticmethod
+    def _plan(record: PlanPrice) -> Plan:
+        return one(Plan, Plan.id == record.plan_id)
+
+
+blueprints = (Plans().blueprint("plans"), Prices().blueprint("plan_prices"))

@@ -1,0 +1,213 @@
+"""The shop's own settings, a topic to a page."""
+
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from flask import Blueprint, abort, request
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+from wtforms import BooleanField, ColorField, FileField
+from wtforms import Form as RowForm
+from wtforms.validators import Regexp
+
+from shop.accounts.roles import Permission
+from shop.catalog.models import Variant
+from shop.catalog.pictures import Picture, store_picture
+from shop.core.contact import clean_email
+from shop.core.db import db
+from shop.core.errors import Refusal
+from shop.core.scope import first
+from shop.orders.models import Order
+from shop.plans.models import PlanPrice
+from shop.shops.current import current_shop
+from shop.shops.hosts import clean_host
+from shop.shops.languages import LANGUAGES
+from shop.shops.models import Shop
+from shop.shops.selling_rules import STANDARD_TAX_CLASS, ShippingMethod, SupplyTerm, TaxRate
+from shop.web.access import requires
+from shop.web.backoffice.editing import options
+from shop.web.backoffice.editing.editor import Editor
+from shop.web.backoffice.editing.fields import (
+    CountField,
+    CountriesField,
+    LinesField,
+    MoneyField,
+    PercentField,
+    PickField,
+    RowsField,
+)
+from shop.web.forms import Form, email_field, line_field, phone_field, text_field
+from shop.web.sessions import signed_in_user
+
+blueprint = Blueprint("settings", __name__, url_prefix="/settings")
+
+
+class Topic(Editor[Shop]):
+    noun = "settings"
+    template = "backoffice/manage/settings.html"
+    title: ClassVar[Any]
+
+    def name_of(self, record: Shop) -> str:
+        return str(self.title)
+
+    def context(self, record: Shop) -> dict[str, Any]:
+        return {"topics": TOPICS}
+
+
+class ShopForm(Form):
+    name = line_field(_l("Name"), most=80)
+    tagline = line_field(_l("Tagline"), optional=True, hint=_l("The headline of your home page."))
+    colour = ColorField(
+        _l("Colour"), [Regexp(r"#[0-9a-f]{6}\Z")], filters=[lambda c: (c or "").lower()]
+    )
+    new_logo = FileField(_l("Logo"), render_kw={"accept": "image/*"})
+    contact_email = email_field(_l("Contact email"), optional=True)
+    contact_phone = phone_field(_l("Contact phone"))
+    country = PickField(_l("Country"), options.countries)
+    time_zone = PickField(_l("Time zone"), options.time_zones)
+    currency = PickField(_l("Currency"), options.currencies)
+    language = PickField(_l("Language"), LANGUAGES.items)
+    host = line_field(
+        _l("Own host name"),
+        optional=True,
+        hint=_l("Such as shop.example.com, pointed at this server."),
+    )
+    legal_details = text_field(
+        _l("Address and tax number"), rows=3, hint=_l("Printed on invoices and the contact page.")
+    )
+
+
+class General(Topic):
+    title, form_class = _l("Shop"), ShopForm
+
+    def left_out(self, record: Shop) -> tuple[str, ...]:
+        """Once anything has a price, another currency would change what that price means."""
+        return ("currency",) if first(Variant) or first(PlanPrice) or first(Order) else ()
+
+    def read_uploads(self, form: Form) -> Picture | None:
+        file = form["new_logo"].data
+        return store_picture(file, field="new_logo") if file else None
+
+    def finish(self, record: Shop, uploads: Picture | None) -> None:
+        record.host = clean_host(record.host or "", record)
+        if record.contact_email:
+            record.contact_email = clean_email(record.contact_email, field="contact_email")
+        if uploads or "remove_logo" in request.form:
+            record.logo = uploads.name if uploads else ""
+
+
+class TaxRow(RowForm):
+    percent = PercentField(_l("Rate in %%"), required=True)
+    tax_class = line_field(_l("Tax class"), most=40)
+    country = PickField(_l("Country"), options.countries, blank=_l("Every country"))
+
+    def process(self, *arguments: Any, **values: Any) -> None:
+        super().process(*arguments, **values)
+        self.tax_class.data = (self.tax_class.data or STANDARD_TAX_CLASS).lower()
+
+
+class TaxForm(Form):
+    tax_name = line_field(_l("Name of the tax"), most=20, optional=True, hint=_l("Such as VAT."))
+    tax_included = BooleanField(_l("My prices include tax"))
+    tax_rates = RowsField(
+        _l("Rates"),
+        TaxRow,
+        TaxRate,
+        _l("A product uses its class's rate for the destination, or else the standard rate."),
+    )
+
+
+class Tax(Topic):
+    title, form_class = _l("Tax"), TaxForm
+
+    def finish(self, record: Shop, uploads: Any) -> None:
+        _require_distinct([(rate.tax_class, rate.country) for rate in record.tax_rates])
+
+
+class ShippingRow(RowForm):
+    name = line_field(_l("Name"), most=80)
+    price = MoneyField(_l("Price"), blank=0)
+    free_above = MoneyField(_l("Free from"))
+    countries = CountriesField(_l("Only to"), blank=(), hint=_l("Country codes, such as NL, BE."))
+    description = line_field(_l("Description"), optional=True)
+
+
+class ShippingForm(Form):
+    shipping_methods = RowsField(
+        _l("Shipping methods"),
+        ShippingRow,
+        ShippingMethod,
+        _l("With none, goods ship anywhere for free."),
+    )
+
+
+class Shipping(Topic):
+    title, form_class = _l("Shipping"), ShippingForm
+
+    def finish(self, record: Shop, uploads: Any) -> None:
+        _require_distinct([method.name for method in record.shipping_methods])
+
+
+class TermRow(RowForm):
+    days = CountField(_l("Days"), 30, 360, required=True)
+    discount_percent = PercentField(_l("Percentage off"), blank=Decimal(0))
+    recommended = BooleanField(_l("Recommended"))
+    features = LinesField(_l("Selling points"), hint=_l("One to a line."))
+
+
+class TermsForm(Form):
+    renewal_notice_days = CountField(
+        _l("Days before a delivery that its order is made"), 1, 25, required=True
+    )
+    supply_terms = RowsField(_l("Supply terms"), TermRow, SupplyTerm)
+
+
+class Terms(Topic):
+    title, form_class = _l("Supply terms"), TermsForm
+
+    def finish(self, record: Shop, uploads: Any) -> None:
+        days = [term.days for term in record.supply_terms]
+        _require_distinct(days)
+        if not days or any(each % 30 for each in days):
+            raise Refusal(_("Keep at least one term, and make each a multiple of 30 days."))
+
+
+class RulesForm(Form):
+    hours_to_pay = CountField(_l("Hours to pay before an order expires"), 1, 2160, required=True)
+    grace_days = CountField(_l("Days of grace after a membership ends"), 0, 365, required=True)
+    require_totp = BooleanField(_l("Staff must use a second sign-in step"))
+    test_payments = BooleanField(
+        _l("Test payments"),
+        description=_l("Lets any app customer buy without paying. Never leave this on."),
+    )
+
+
+class Rules(Topic):
+    title, form_class = _l("Rules"), RulesForm
+
+    def finish(self, record: Shop, uploads: Any) -> None:
+        if record.require_totp and not signed_in_user().has_totp:
+            raise Refusal(_("Set up your own second step first."), field="require_totp")
+
+
+TOPICS = {
+    "shop": General(),
+    "tax": Tax(),
+    "shipping": Shipping(),
+    "terms": Terms(),
+    "rules": Rules(),
+}
+
+
+@blueprint.route("", methods=["GET", "POST"], defaults={"topic": "shop"})
+@blueprint.route("/<topic>", methods=["GET", "POST"])
+@requires(Permission.MANAGE_SHOP)
+def edit(topic: str) -> ResponseReturnValue:
+    editor = TOPICS.get(topic) or abort(404)
+    return editor.handle(db.session.get_one(Shop, current_shop().id), _("Settings"))
+
+
+def _require_distinct(keys: list[Any]) -> None:
+    if len(set(keys)) < len(keys):
+        raise Refusal(_("Two rows are for the same thing. Empty the first field of one."))

@@ -1,0 +1,99 @@
+"""Making a refund, and the queue of those still to be sent."""
+
+from decimal import Decimal
+from typing import Any
+
+from flask import Blueprint, flash, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+from sqlalchemy import select
+from sqlalchemy.orm import contains_eager
+from wtforms import BooleanField
+
+from shop.checkout.refunds import close_refund, left_to_refund
+from shop.checkout.returns import refund_order
+from shop.core.errors import Refusal
+from shop.core.scope import one
+from shop.core.text import ascii_digits, whole_number
+from shop.orders.finding import order_matches
+from shop.orders.models import Order
+from shop.payments.balance import balance_of
+from shop.payments.models import Refund, RefundStatus
+from shop.payments.transaction_ids import clean_transaction_id
+from shop.web.backoffice.editing.fields import read_amount, read_number
+from shop.web.backoffice.listing import filter_by, list_page
+from shop.web.backoffice.orders import manages_orders, order_at, typed
+from shop.web.forms import Form, line_field
+from shop.web.responses import go_to, referring_page
+from shop.web.sessions import signed_in_user
+
+blueprint = Blueprint("refunds", __name__)
+
+
+class RefundForm(Form):
+    reason = line_field(_l("Reason, for the customer"), most=300)
+    restock = BooleanField(_l("Put returned items back in stock"))
+    amount = line_field(_l("Amount"), most=20, optional=True, inputmode="decimal")
+
+
+@blueprint.get("/refunds")
+@manages_orders
+def index() -> ResponseReturnValue:
+    with_order = select(Refund).join(Refund.order).options(contains_eager(Refund.order))
+    return list_page(
+        "backoffice/refunds/index.html",
+        with_order.order_by(Refund.status, Refund.id.desc()),
+        search=order_matches,
+        filters=[filter_by("status", _("Any status"), Refund.status, RefundStatus)],
+    )
+
+
+@blueprint.route("/orders/<uid>/refund", methods=["GET", "POST"])
+@manages_orders
+def new(uid: str) -> ResponseReturnValue:
+    order, form = order_at(uid), RefundForm()
+    if form.accepted():
+        with form.showing_refusals():
+            refund_order(
+                order,
+                form["reason"].data,
+                by=signed_in_user(),
+                restock=form.restock.data,
+                refunds_seen=whole_number(request.form.get("refunds_seen")) or 0,
+                **_how_much(order, form),
+            )
+            flash(_("The refund is recorded, with its credit note."))
+            return go_to(url_for("admin.orders.show", uid=uid))
+    return form.page(
+        "backoffice/refunds/new.html",
+        order=order,
+        left=left_to_refund(order),
+        balance=balance_of(order),
+    )
+
+
+@blueprint.post("/refunds/<uid>/payment")
+@manages_orders
+def close(uid: str) -> ResponseReturnValue:
+    refund = one(Refund, Refund.uid == uid)
+    close_refund(refund, clean_transaction_id(typed("transaction_id")), by=signed_in_user())
+    flash(_("The refund is marked as sent."))
+    return go_to(referring_page(url_for(".index")))
+
+
+def _how_much(order: Order, form: RefundForm) -> dict[str, Any]:
+    def quantity(line_id: int) -> Decimal:
+        return read_number(ascii_digits(typed(f"quantity-{line_id}")) or "0")
+
+    try:
+        match request.form.get("how"):
+            case "lines":
+                return {"quantities": {line.id: quantity(line.id) for line in order.lines}}
+            case "amount":
+                return {"amount": read_amount(ascii_digits(form["amount"].data), order.currency)}
+            case "all":
+                return {}
+    except ValueError as mistake:
+        raise Refusal(str(mistake)) from None
+    raise Refusal(_("Choose what to refund."))
