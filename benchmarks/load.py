@@ -1,0 +1,72 @@
+"""Start-up, memory, and a mixed load of 32 shoppers who never pause."""
+
+import random
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import quantiles
+from tempfile import TemporaryDirectory
+from time import monotonic
+
+import requests
+
+from benchmarks.shopper import Shopper
+from tests.support.postgres import Postgres, find_programs
+from tests.support.processes import descendants_of, resident_megabytes
+from tests.support.server import Server
+
+CLIENTS = 32
+SECONDS = 20
+
+
+def visit(url, dice, timings, number):
+    """Browses, fills a cart and re-prices it. One visit in four orders and reports a payment."""
+    shopper = Shopper([url], "vita", timings=timings)
+    shopper.get("/")
+    shopper.get(f"/?q={dice.choice(['oil', 'vitamin', 'tin'])}")
+    shopper.add("vitamin-d3")
+    shopper.add("shaker-bottle")
+    shopper.get("/checkout")
+    shopper.reprice(term_days=dice.choice(["60", "90", "180"]))
+    shopper.reprice(**{"quantity-2": dice.randint(2, 5)})
+    shopper.reprice(coupon_code="SAVE10", update="1")
+    if dice.random() < 0.25:
+        assert shopper.claim(shopper.order_goods(f"{number}@example.com"), f"L{dice.random()}")
+
+
+def measure(name, database_url):
+    with TemporaryDirectory() as folder:
+        settings = {"DATABASE_URL": database_url, "SHOP_RATE_LIMITS": "off"}
+        started = monotonic()
+        with Server(Path(folder), "--demo", quiet=True, **settings) as server:
+            requests.get(f"{server.url}/s/vita/", timeout=30).raise_for_status()
+            print(f"{name}: first page {monotonic() - started:.1f} s after `shop serve --demo`")
+            timings, started = [], monotonic()
+
+            def client(number):
+                dice = random.Random(number)
+                while monotonic() - started < SECONDS:
+                    visit(server.url, dice, timings, number)
+
+            with ThreadPoolExecutor(CLIENTS) as pool:
+                list(pool.map(client, range(CLIENTS)))
+            rate = len(timings) / (monotonic() - started)
+            marks = quantiles((seconds * 1000 for seconds, _status in timings), n=100)
+            pids = [server.process.pid, *descendants_of(server.process.pid)]
+            print(
+                f"{name}: {rate:.0f} requests/s, p50 {marks[49]:.0f} ms, p99 {marks[98]:.0f} ms, "
+                f"{sum(status >= 500 for _seconds, status in timings)} 5xx in {len(timings)}, "
+                f"{server.output.count('database is locked')} 'database is locked', "
+                f"largest process {max(map(resident_megabytes, pids)):.0f} MB"
+            )
+
+
+if __name__ == "__main__":
+    measure("SQLite", "")
+    if programs := find_programs():
+        postgres = Postgres(programs, durable=True)
+        try:
+            measure("PostgreSQL", postgres.new_database())
+        finally:
+            postgres.remove()
+    else:
+        print("PostgreSQL is not installed, so it was not measured.")
