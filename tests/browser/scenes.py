@@ -1,0 +1,60 @@
+"""Fills the demo shops so that every kind of page has something to show."""
+
+from shop.accounts.signed_links import RESET_PASSWORD
+from shop.carts.store import open_cart, save_selection
+from shop.checkout.claims import reject_claim
+from shop.checkout.place import place
+from shop.checkout.returns import refund_order
+from shop.shops.pages import InfoPage
+from tests.support.meals import lunch
+from tests.support.shopping import buy, buyer, claim, goods, plan, save, user
+
+# Downloads, fragments and redirects, and the pages that a one-time token leads to.
+NOT_PAGES = {
+    "store.cart.show",
+    "store.orders.changes",
+    "store.account.confirm",
+    "store.sign_in.welcome",
+    "store.sign_in.second_step",
+    "store.documents.invoice",
+    "store.discovery.sitemap",
+    "store.discovery.robots",
+    "first_start.setup",
+    "admin.orders.invoice",
+    "admin.review.screenshot",
+    "admin.coupons.unused_codes",
+}
+
+
+def set_scene(server):
+    """Each shop, who looks at it, and where they start."""
+    with server.shop("vita"):
+        save(InfoPage(slug="returns", title="Returns", body="Within 30 days."))
+        paid = buy(goods("vitamin-d3", "shaker-bottle"))
+        refund_order(paid, "Dented", by=user("admin"), amount=500)
+        rejected = place(goods("limited-tin"), buyer())
+        reject_claim(claim(rejected), by=user("admin"), reason="Not found")
+        save_selection(open_cart(user("customer"), None), goods("vitamin-d3", coupon_code="TENOFF"))
+        reset = RESET_PASSWORD.token(user("member"), "")
+        settings = [f"/admin/settings/{topic}" for topic in ("tax", "shipping", "terms", "rules")]
+        vita = [
+            ("vita", None, ["/", "/checkout", f"/account/reset/{reset}"]),
+            (
+                "vita",
+                "customer",
+                ["/checkout", f"/orders/{paid.token}", f"/orders/{rejected.token}"],
+            ),
+            ("vita", "customer", ["/account", "/membership"]),
+            ("vita", "admin", [f"/admin/orders/{paid.uid}", "/admin/variants/1", *settings]),
+        ]
+    with server.shop("tiffin"):
+        buy(plan("family-pack"))
+        buy(lunch(vouchers=1))
+        unpaid = place(lunch(), buyer())
+        save_selection(open_cart(user("customer"), None), lunch(2, vouchers=1))
+        day = unpaid.meal_day
+    tiffin = [
+        ("tiffin", "customer", ["/", "/wallet", "/meals", "/checkout", f"/orders/{unpaid.token}"]),
+        ("tiffin", "admin", [f"/admin/kitchen-lists?day={day}", "/admin/kitchens", "/admin/zones"]),
+    ]
+    return [*vita, *tiffin, ("pocket", None, ["/plans?lang=bn"])]
