@@ -89,7 +89,8 @@ on("htmx:afterSettle", (event) => {
     pressed = {};
   }
   if (focusedId && document.activeElement === document.body) {
-    (document.getElementById(focusedId) ?? document.querySelector("[data-refocus]"))?.focus({ preventScroll: true });
+    const swapped = within(event, '[tabindex="-1"]');
+    (document.getElementById(focusedId) ?? swapped ?? document.querySelector("[data-refocus]"))?.focus({ preventScroll: true });
   }
 });
 

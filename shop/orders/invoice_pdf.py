@@ -62,7 +62,8 @@ def _parties(pdf: FPDF, content: InvoiceContent) -> None:
     top = bottom = pdf.y
     for column, (heading, lines) in enumerate((("From", content.seller), ("To", content.buyer))):
         pdf.set_xy(pdf.l_margin + column * _HALF, top)
-        with pdf.use_font_face(FontFace(color=_GREY, size_pt=8)):
+        # Not smaller: after a fallback font, fpdf2 would keep that size for the lines below.
+        with pdf.use_font_face(FontFace(color=_GREY)):
             _paragraph(pdf, heading, _HALF - 4)
         _paragraph(pdf, "\n".join(lines), _HALF - 4)
         bottom = max(bottom, pdf.y)

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 from shop.core.columns import Document, Uid
 from shop.core.db import db
 from shop.core.scope import ShopRecord, every
-from shop.orders.models import Order, OrderLine
+from shop.orders.models import LineKind, Order, OrderLine
 from shop.shops.counters import next_number
 from shop.shops.current import current_shop
 from shop.shops.formats import english_country_name
@@ -121,6 +121,8 @@ def issue_credit_note(
 
 
 def _description(order: Order, line: OrderLine) -> str:
+    if line.kind is LineKind.SHIPPING:
+        return f"Shipping: {line.title}"
     days = order.plan.days if order.plan else order.term_days if line.kind == "supply" else None
     return ", ".join(filter(None, (line.title, line.label, f"{days} days" if days else "")))
 

@@ -25,7 +25,7 @@ class SetupForm(Form):
     country = PickField(_l("Country"), options.countries, blank="…", validators=[required()])
     currency = PickField(_l("Currency"), options.currencies, blank=_l("The country's own"))
     time_zone = PickField(_l("Time zone"), options.time_zones, blank="…", validators=[required()])
-    tax_percent = PercentField(_l("Tax rate in %%"), blank=Decimal(0))
+    tax_percent = PercentField(_l("Tax rate in %"), blank=Decimal(0))
     tax_included = BooleanField(_l("My prices include tax"))
     owner_name = line_field(_l("Your name"), most=120, autocomplete="name")
     email = email_field()

@@ -98,7 +98,7 @@ class General(Topic):
 
 
 class TaxRow(RowForm):
-    percent = PercentField(_l("Rate in %%"), required=True)
+    percent = PercentField(_l("Rate in %"), required=True)
     tax_class = line_field(_l("Tax class"), most=40)
     country = PickField(_l("Country"), options.countries, blank=_l("Every country"))
 
