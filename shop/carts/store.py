@@ -37,7 +37,7 @@ def open_cart(customer: User | None, token: str | None) -> Cart:
 def save_selection(cart: Cart, selection: Selection) -> None:
     """Raises StaleDataError if another request saved first: call under `retry_when_stale`."""
     if selection != cart.selection:
-        with transaction(books=False):
+        with transaction(books=False, durable=False):
             cart.selection = selection
 
 

@@ -6,12 +6,13 @@ from flask_babel import force_locale
 
 from shop.checkout.due_work import expire_due, make_renewals, send_reminders
 from shop.core.db import db
+from shop.operations.pruning import prune
 from shop.outbox.health import record_sweep
 from shop.shops.current import find_shops, inside
 
 log = logging.getLogger(__name__)
 
-_TASKS = (expire_due, send_reminders, make_renewals)
+_TASKS = (expire_due, send_reminders, make_renewals, prune)
 
 
 def sweep() -> None:

@@ -20,7 +20,7 @@ class Form(FlaskForm):
         # Checked for every page before the view runs.
         csrf = False
 
-    status = 200
+    http_status = 200
 
     def __init__(self, **arguments: Any) -> None:
         super().__init__(**arguments)  # type: ignore[no-untyped-call]
@@ -34,12 +34,12 @@ class Form(FlaskForm):
 
     def accepted(self) -> bool:
         if self.is_submitted() and not self.validate():
-            self.status = 422
-        return self.is_submitted() and self.status == 200
+            self.http_status = 422
+        return self.is_submitted() and self.http_status == 200
 
     def refuse(self, refusal: Refusal) -> None:
         """Show the message beside its field, or above the form."""
-        self.status = 429 if isinstance(refusal, TooManyAttempts) else 422
+        self.http_status = 429 if isinstance(refusal, TooManyAttempts) else 422
         if refusal.field and refusal.field in self:
             self[refusal.field].errors = [*self[refusal.field].errors, refusal.message]
         else:
@@ -53,7 +53,7 @@ class Form(FlaskForm):
             self.refuse(refusal)
 
     def page(self, template: str, **context: Any) -> ResponseReturnValue:
-        return render_template(template, form=self, **context), self.status
+        return render_template(template, form=self, **context), self.http_status
 
 
 def required() -> DataRequired:

@@ -2,7 +2,7 @@ from typing import Any
 
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
-from wtforms import SelectField
+from wtforms import SelectChoice, SelectField
 
 from shop.core.contact import Address
 from shop.shops.current import current_shop
@@ -27,7 +27,9 @@ class AddressForm(Form):
         if home_only:
             reached = {shop.country}
         self.country.choices = [
-            (code, name) for code, name in country_names().items() if not reached or code in reached
+            SelectChoice(code, name)
+            for code, name in country_names().items()
+            if not reached or code in reached
         ]
         self.country.data = self.country.data or shop.country
 
@@ -38,4 +40,4 @@ class AddressForm(Form):
         """Make an optional field a required one."""
         if not self[name].data:
             self[name].errors = [_("Fill this in.")]
-            self.status = 422
+            self.http_status = 422

@@ -100,7 +100,7 @@ def submit() -> ResponseReturnValue:
     order = None
     if form.accepted() and "meal_day" in request.form:
         form.needs("phone")
-    if form.status == 200 and not code_refusal and not quantity_mistake(request.form):
+    if form.http_status == 200 and not code_refusal and not quantity_mistake(request.form):
         with form.showing_refusals():
             order = _place(cart, form.buyer(), key)
     if order := order or order_with_key(key):
@@ -157,7 +157,7 @@ def _page(
         return render_template("storefront/checkout/empty.html", suggested=suggested)
     form = CheckoutForm(delivered=seen.needs_address, home_only=bool(seen.meal), data=typed)
     if refused:
-        form.status = 422
+        form.http_status = 422
         for name, messages in refused.errors.items():
             for message in messages:
                 form.refuse(Refusal(str(message), field=name))
