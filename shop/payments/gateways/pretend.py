@@ -1,16 +1,24 @@
 """The test gateway. It moves no money, and says that every payment succeeded."""
 
-from shop.core.money import Money
 from shop.payments.gateways.attempts import Attempt
-from shop.payments.gateways.interface import Captured, Started
+from shop.payments.gateways.interface import Captured, Gateway, Returned, Started
+from shop.payments.gateways.payouts import Payout, PayoutStatus
 
 
-class PretendGateway:
+class PretendGateway(Gateway):
+    def check(self) -> None:
+        """It has no keys."""
+
     def start(self, attempt: Attempt) -> Started:
         reference = f"pi_test_{attempt.uid}"
         return Started(reference, f"{reference}_secret_test")
 
-    def ask(self, attempt: Attempt) -> Captured | None:
-        return Captured(
-            attempt.reference or "", Money(attempt.amount, attempt.currency), attempt.uid
-        )
+    def ask(self, attempt: Attempt) -> Captured:
+        return Captured(attempt.reference or "", attempt.money, attempt.uid)
+
+    def refund(self, payout: Payout) -> Returned:
+        refund = payout.refund
+        return Returned(f"re_test_{refund.uid}", refund.amount, PayoutStatus.DONE, refund.uid)
+
+    def refunds_of(self, attempt: Attempt) -> list[Returned]:
+        return []

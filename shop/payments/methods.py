@@ -1,0 +1,97 @@
+"""Setting up a shop's ways to pay."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from flask_babel import gettext as _
+
+from shop.audit import log as audit
+from shop.core.contact import clean_phone
+from shop.core.db import db
+from shop.core.errors import Refusal
+from shop.core.scope import first
+from shop.core.transactions import transaction
+from shop.payments.gateways.keys import KEYS, SANDBOX, keys_of, missing_keys, sealed
+from shop.payments.providers import PROVIDERS, WHATSAPP, Provider
+from shop.shops.current import current_shop
+from shop.shops.models import PaymentMethod
+
+_UPI_ID = re.compile(r"[A-Za-z0-9._-]{2,256}@[A-Za-z][A-Za-z0-9.]{1,63}")
+
+
+@dataclass(frozen=True)
+class MethodSetup:
+    enabled: bool
+    account: str = ""
+    account_name: str = ""
+    instructions: str = ""
+    # An empty key keeps the one that is stored.
+    keys: Mapping[str, str] = field(default_factory=dict, repr=False)
+    sandbox: bool = False
+
+
+@transaction()
+def save_method(provider: Provider, setup: MethodSetup, *, by: audit.Actor) -> None:
+    method = _row(provider)
+    typed = _checked_keys(provider, setup.keys)
+    keys = keys_of(method) | typed
+    if setup.enabled and (missing := missing_keys(provider.key, keys)):
+        raise Refusal(_("Fill this in."), field=missing[0].name)
+    if provider.is_gateway:
+        method.sealed_keys = sealed(keys | {SANDBOX: "yes" if setup.sandbox else ""})
+    method.enabled, method.account = setup.enabled, _checked_account(provider, setup)
+    method.account_name, method.instructions = setup.account_name, setup.instructions
+    db.session.add(method)
+    audit.record(
+        "payment_method.saved",
+        provider.key,
+        by=by,
+        enabled=setup.enabled,
+        account=method.account,
+        replaced=", ".join(typed),
+    )
+
+
+@transaction()
+def remove_keys(provider: Provider, *, by: audit.Actor) -> None:
+    method = _row(provider)
+    if method.sealed_keys:
+        method.enabled, method.sealed_keys = False, ""
+        audit.record("payment_method.keys_removed", provider.key, by=by)
+
+
+def _row(provider: Provider) -> PaymentMethod:
+    return first(PaymentMethod, PaymentMethod.provider == provider.key) or PaymentMethod(
+        provider=provider.key, position=list(PROVIDERS).index(provider.key)
+    )
+
+
+def _checked_keys(provider: Provider, typed: Mapping[str, str]) -> dict[str, str]:
+    checked = {}
+    for key in KEYS.get(provider.key, ()):
+        if not (value := typed.get(key.name, "").strip()):
+            continue
+        if not (value.isascii() and value.isprintable()):
+            raise Refusal(_("That has characters that no key has. Copy it again."), field=key.name)
+        if not value.startswith(key.prefixes):
+            starts = " / ".join(key.prefixes)
+            raise Refusal(_("This one starts with %(start)s", start=starts), field=key.name)
+        checked[key.name] = value
+    return checked
+
+
+def _checked_account(provider: Provider, setup: MethodSetup) -> str:
+    account = setup.account
+    if not provider.account_label or not (account or setup.enabled):
+        return ""
+    if not account:
+        raise Refusal(_("Fill this in."), field="account")
+    if provider is WHATSAPP:
+        return clean_phone(account, current_shop().country, field="account")
+    if provider.key == "upi" and not _UPI_ID.fullmatch(account):
+        raise Refusal(_("Enter a UPI ID like name@bank."), field="account")
+    # A Rocket number is a phone number and a check digit, so only the length is checked.
+    if provider.paid_from_phone and not 11 <= sum(map(str.isdigit, account)) <= 14:
+        raise Refusal(_("Enter a whole phone number."), field="account")
+    return account
