@@ -9,6 +9,7 @@ from shop.checkout.holds import release_holds
 from shop.checkout.refunds import left_to_refund, refund_shares, return_unused_money
 from shop.checkout.revocation import revoke
 from shop.checkout.settle import open_claim
+from shop.checkout.ways_to_pay import is_on_its_way_unpaid
 from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.scope import one
@@ -17,6 +18,7 @@ from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
+from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.models import ClaimStatus
 from shop.payments.refund_shares import all_shares
 from shop.subscriptions.models import Subscription, SubscriptionStatus
@@ -26,7 +28,7 @@ from shop.subscriptions.supplies import schedule_delivery
 
 def customer_may_cancel(order: Order) -> bool:
     """An unpaid order, or a meal before its cutoff. Not while a payment is being checked."""
-    if order.shipped_at:
+    if order.shipped_at or is_on_its_way_unpaid(order):
         return False
     if order.status in (OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED):
         return True
@@ -49,7 +51,7 @@ def cancel_order(order: Order, reason: str, *, by: Actor | None) -> None:
     """Releases its holds, and records whatever was paid as a refund owed."""
     if order.status is OrderStatus.CANCELLED:
         return
-    skips_a_delivery = order.origin is Origin.RENEWAL and order.is_open
+    skips_a_delivery = order.origin is Origin.RENEWAL and order.is_open and order.term_days
     withdraw_order(order, reason, by=by)
     if skips_a_delivery:
         supply = one(Subscription, Subscription.id == order.subscription_id)
@@ -66,6 +68,7 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
         claim.status, claim.reviewed_at = ClaimStatus.REJECTED, clock.now()
         claim.review_note = reason
     release_holds(order, reason, restock=order.shipped_at is None)
+    withdraw_attempts(order)
     log_order(order, "order.cancelled", by=by, reason=reason)
     if order.paid_at:
         revoke(order, reason, by=by)
@@ -77,8 +80,9 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
 def expire_order(order: Order) -> None:
     order.move_to(OrderStatus.EXPIRED)
     release_holds(order, _("The order was not paid in time"))
+    withdraw_attempts(order)
     log_order(order, "order.expired")
-    if order.origin is Origin.RENEWAL:
+    if order.origin is Origin.RENEWAL and order.term_days:
         # Rather than send pay links for ever to someone who has stopped answering them.
         supply = one(Subscription, Subscription.id == order.subscription_id)
         if supply.status is SubscriptionStatus.ACTIVE:

@@ -13,12 +13,15 @@ from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.orm import joinedload
 
 from shop.checkout.cancel import expire_order
+from shop.checkout.saved_cards import renew_by_card
 from shop.checkout.supplies import renew_supply
 from shop.core import clock
 from shop.core.db import db
 from shop.core.transactions import transaction
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
+from shop.payments.gateways.mandates import mandate_of
+from shop.payments.providers import is_resold
 from shop.plans.offers import free_plan
 from shop.subscriptions.memberships import close, drop_to_free, lapse_boundary
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
@@ -105,7 +108,10 @@ def _expire(batch: list[Subscription]) -> None:
 
 def _remind(membership: Subscription) -> None:
     membership.notice_at = None
-    if membership.ends_at and membership.ends_at > clock.now():
+    if not membership.ends_at or membership.ends_at <= clock.now():
+        return
+    mandate = mandate_of(membership)
+    if not (mandate and (is_resold(mandate.provider) or renew_by_card(membership))):
         mail_subscriber(membership, "subscription_expiring", ends_at=membership.ends_at.isoformat())
 
 

@@ -39,6 +39,8 @@ def obstacles(seen: Preview) -> Iterator[Refusal]:
         yield Refusal(_("We do not ship to %(country)s.", country=country), field="country")
     if seen.quote.total > MAX_MINOR_UNITS:
         yield Refusal(_("This order is too large. Please split it."))
+    if seen.provider_refusal:
+        yield seen.provider_refusal
     if seen.quote.total and seen.provider is None:
         yield Refusal(_("This shop has no way to pay for this order yet."), field="provider")
 

@@ -25,6 +25,7 @@ from shop.orders.models import AMOUNTS, LineKind, Order, OrderLine, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.numbering import new_reference, next_order_number
 from shop.orders.status import OrderStatus
+from shop.payments.providers import CASH
 from shop.pricing.quote import QuoteLine
 from shop.shops.current import current_shop
 from shop.shops.formats import format_money, language
@@ -149,6 +150,7 @@ def _order(seen: Preview, buyer: Buyer) -> Order:
         billing_address=buyer.billing_address,
         note=buyer.note,
         language=language(),
+        country=seen.country,
         currency=seen.currency,
         tax_included=seen.quote.tax_included,
         shipping=seen.quote.shipping,
@@ -163,7 +165,7 @@ def _order(seen: Preview, buyer: Buyer) -> Order:
         kitchen_id=meal.kitchen.id if meal else None,
         meal_day=meal.day if meal else None,
         meal_window=meal.window if meal else None,
-        due_at=payment_deadline(meal.cutoff if meal else None),
+        due_at=None if seen.provider is CASH else payment_deadline(meal.cutoff if meal else None),
         **{name: getattr(seen.quote, name) for name in AMOUNTS},
     )
 

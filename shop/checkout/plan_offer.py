@@ -1,14 +1,16 @@
 """A plan as an order line, and who may buy it."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 from flask_babel import gettext as _
 
 from shop.carts.selection import PlanChoice
 from shop.checkout.lines import Line
 from shop.core.errors import Refusal
+from shop.core.money import Money
 from shop.core.scope import first
-from shop.orders.models import Order
+from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
 from shop.payments.providers import Provider, enabled_providers
 from shop.plans.models import MANUAL_PRICE, Interval, Plan, PlanKind, PlanPrice, PlanSnapshot
@@ -58,7 +60,7 @@ def offer_of(plan: Plan, choice: PlanChoice, country: str, provider_key: str) ->
         provider: price
         for provider in enabled_providers(provider_key)
         if (price := price_for(plan, choice.interval, country, provider.key))
-        and provider.takes(price.currency)
+        and _can_sell(provider, plan, price)
     }
     provider = next((p for p in prices if p.key == provider_key), next(iter(prices), None))
     price = (
@@ -67,8 +69,18 @@ def offer_of(plan: Plan, choice: PlanChoice, country: str, provider_key: str) ->
     if price is None:
         return None
     tax = tax_percent(current_shop().tax_rates, plan.tax_class, country)
+    if provider and provider.is_reseller:
+        tax = Decimal(0)
     line = Line(Item(price.amount, 1, tax, plan_id=plan.id), plan.name)
     return PlanOffer(plan, price, list(prices), provider, line)
+
+
+def _can_sell(provider: Provider, plan: Plan, price: PlanPrice) -> bool:
+    kind = OrderKind.MEAL_PLAN if plan.kind is PlanKind.MEAL else OrderKind.MEMBERSHIP
+    if provider.is_reseller and not (price.provider == provider.key and price.paddle_price_id):
+        return False
+    too_small = provider.amount_problem(Money(price.amount, price.currency))
+    return provider.suits(kind, price.currency, delivered=False) and not too_small
 
 
 def first_offers() -> list[PlanOffer]:

@@ -3,13 +3,17 @@
 import hashlib
 from dataclasses import dataclass, field, replace
 
+from flask_babel import gettext as _
+
 from shop.carts.selection import Selection
 from shop.checkout.buyer import Buyer
 from shop.checkout.lines import Line, Withdrawn, load_lines
 from shop.checkout.meal_slot import MealSlot, meal_slot
 from shop.checkout.plan_offer import PlanOffer, plan_offer
-from shop.coupons.eligibility import usable_coupon
-from shop.coupons.faults import CouponRefused
+from shop.core.errors import Refusal
+from shop.core.money import Money
+from shop.coupons.eligibility import payment_fault, usable_coupon
+from shop.coupons.faults import CouponRefused, Fault
 from shop.coupons.models import Coupon
 from shop.orders.models import OrderKind
 from shop.payments.providers import Provider, enabled_providers
@@ -39,6 +43,8 @@ class Preview:
     shipping_method: ShippingMethod | None = None
     providers: list[Provider] = field(default_factory=list)
     provider: Provider | None = None
+    # Why that provider cannot take this total.
+    provider_refusal: Refusal | None = None
     # The subscription that this order would renew.
     renews: Subscription | None = None
     coupon: Coupon | None = None
@@ -57,6 +63,11 @@ class Preview:
     @property
     def needs_address(self) -> bool:
         return self.meal is not None or any(line.needs_shipping for line in self.lines)
+
+    @property
+    def will_renew(self) -> bool:
+        is_term = self.plan and self.kind is OrderKind.MEMBERSHIP and self.plan.snapshot.days
+        return bool(self.term or is_term)
 
     @property
     def coupon_carried(self) -> bool:
@@ -110,6 +121,7 @@ def preview(selection: Selection, buyer: Buyer, *, renews: Subscription | None =
             minimum = format_money(promotion.minimum, seen.currency)
             seen.coupon_refusal = CouponRefused(seen.quote.coupon_misfit, minimum=minimum)
         seen.coupon, seen.coupon_code = None, ""
+    _fit_providers_to_total(seen)
     return seen
 
 
@@ -136,9 +148,27 @@ def _add_items(seen: Preview, buyer: Buyer) -> None:
         seen.meal = meal_slot(
             dish.kitchen_id, dish.menu, selection.meal_day, selection.meal_window, buyer.customer_id
         )
-    seen.providers = [p for p in enabled_providers(selection.provider) if p.takes(seen.currency)]
+    seen.providers = [
+        provider
+        for provider in enabled_providers(selection.provider)
+        if provider.suits(seen.kind, seen.currency, delivered=seen.needs_address)
+    ]
     chosen = (p for p in seen.providers if p.key == selection.provider)
     seen.provider = next(chosen, next(iter(seen.providers), None))
+
+
+def _fit_providers_to_total(seen: Preview) -> None:
+    """One that the customer chose is never swapped unasked. Nor is a plan's: it sets the price."""
+    total = Money(seen.quote.total, seen.currency)
+    seen.providers = [p for p in seen.providers if not p.amount_problem(total)]
+    if not seen.provider or not (problem := seen.provider.amount_problem(total)):
+        return
+    others = [p for p in seen.providers if not (seen.coupon and payment_fault(seen.coupon, p))]
+    chosen = seen.provider.key == seen.selection.provider and not seen.renews
+    if chosen or seen.plan or not others:
+        seen.provider_refusal = problem
+    else:
+        seen.provider = others[0]
 
 
 def _delivery(seen: Preview) -> Delivery | None:
@@ -159,7 +189,8 @@ def _delivery(seen: Preview) -> Delivery | None:
 def _promotion(seen: Preview, buyer: Buyer) -> Promotion | None:
     """The typed code, or else the coupon that the subscription carries."""
     carried = seen.renews.coupon if seen.renews and seen.renews.coupon_cycles_left else None
-    if carried and carried.currency != seen.currency:
+    resold = seen.provider is not None and seen.provider.is_reseller
+    if carried and (resold or carried.currency != seen.currency):
         carried = None
     code = seen.selection.coupon_code
     if code and not (carried and carried.code == code.strip().upper()):
@@ -174,6 +205,11 @@ def _promotion(seen: Preview, buyer: Buyer) -> Promotion | None:
         except CouponRefused as refusal:
             seen.coupon_refusal = refusal
         else:
+            if resold:
+                # It charges the price in its own catalogue.
+                seen.coupon, seen.coupon_refusal = None, CouponRefused(Fault.MANUAL_ONLY)
+                seen.coupon_refusal.message = _("Coupons cannot be used with this way to pay.")
+                return None
             seen.coupon_code = seen.coupon.code
             return seen.coupon.promotion
     if carried:

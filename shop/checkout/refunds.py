@@ -13,6 +13,7 @@ from shop.orders.invoices import issue_credit_note
 from shop.orders.models import Order
 from shop.orders.notices import log_order, mail_about
 from shop.payments.balance import balance_of
+from shop.payments.gateways.payouts import payout_of, queue_payout
 from shop.payments.models import Refund, RefundShare, RefundStatus
 from shop.payments.refund_shares import Unrefunded, unrefunded
 
@@ -38,6 +39,8 @@ def close_refund(refund: Refund, transaction_id: str, *, by: Actor | None = None
     """The money has gone back, under that id."""
     if refund.status is not RefundStatus.OWED:
         raise Refusal(_("This refund has already been sent."))
+    if (payout := payout_of(refund)) and payout.is_with_gateway:
+        raise Refusal(_("The gateway is already sending this refund."))
     refund.status, refund.paid_at = RefundStatus.PAID, clock.now()
     refund.transaction_id = transaction_id
     facts = {"amount": refund.amount, "transaction_id": transaction_id}
@@ -63,4 +66,5 @@ def _owe(
     db.session.add(refund)
     db.session.flush()
     log_order(order, "refund.owed", by=by, amount=amount, reason=reason)
+    queue_payout(refund)
     return refund

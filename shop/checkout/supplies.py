@@ -14,27 +14,21 @@ from shop.checkout.meal_plans import NotRunning
 from shop.checkout.obstacles import obstacles
 from shop.checkout.place import payment_deadline, place
 from shop.checkout.preview import preview
+from shop.checkout.saved_cards import PAYABLE_FOR, open_renewal, saved_card, schedule_charge
 from shop.core import clock
 from shop.core.contact import Address
 from shop.core.errors import Refusal
-from shop.core.scope import first
 from shop.core.transactions import transaction
-from shop.orders.models import Order, Origin
+from shop.orders.models import Origin
 from shop.orders.notices import mail_about
-from shop.orders.status import OPEN, OrderStatus
+from shop.orders.status import OrderStatus
+from shop.payments.providers import CASH
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionStatus, Supply
 from shop.subscriptions.notices import log_subscription, mail_subscriber
 from shop.subscriptions.supplies import schedule_delivery
 
 _RETRY_AFTER = timedelta(days=1)
-# How long after the delivery date a renewal can still be paid.
-_PAYABLE_FOR = timedelta(days=7)
-
-
-def open_renewal(subscription: Subscription) -> Order | None:
-    renewals = (Order.subscription_id == subscription.id) & (Order.origin == Origin.RENEWAL)
-    return first(Order, renewals, Order.status.in_(OPEN))
 
 
 def renew_supply(subscription: Subscription) -> None:
@@ -43,9 +37,8 @@ def renew_supply(subscription: Subscription) -> None:
     subscription.notice_at = None
     if open_renewal(subscription):
         return
-    selection = Selection(
-        term_days=supply.term_days, shipping=supply.shipping, provider=supply.provider
-    )
+    provider = card.provider if (card := saved_card(subscription)) else supply.provider
+    selection = Selection(term_days=supply.term_days, shipping=supply.shipping, provider=provider)
     for item in supply.items:
         selection = selection.plus(item.product_id, item.variant_id, item.quantity)
     email = subscription.customer.email if subscription.customer else supply.email
@@ -58,8 +51,11 @@ def renew_supply(subscription: Subscription) -> None:
     order.by_guest = subscription.by_guest
     if order.is_open:
         subscription.problem = ""
-        order.due_at = max(payment_deadline(), (subscription.ends_at or clock.now()) + _PAYABLE_FOR)
-        mail_about(order, "renewal_due", subscription_id=subscription.id)
+        if order.provider != CASH.key:
+            delivery = subscription.ends_at or clock.now()
+            order.due_at = max(payment_deadline(), delivery + PAYABLE_FOR)
+        if not schedule_charge(order, subscription):
+            mail_about(order, "renewal_due", subscription_id=subscription.id)
 
 
 def _postpone(subscription: Subscription, problem: str) -> None:
@@ -115,10 +111,11 @@ def change_supply(
 
 @transaction()
 def cancel_supply(subscription: Subscription, reason: str = "", *, by: Actor | None) -> None:
-    """A renewal whose payment is being checked goes ahead; nothing follows it."""
+    """A renewal that has shipped, or whose payment is being checked, goes ahead alone."""
     if subscription.status is SubscriptionStatus.CANCELLED:
         return
-    if (renewal := open_renewal(subscription)) and renewal.status is not OrderStatus.IN_REVIEW:
+    renewal = open_renewal(subscription)
+    if renewal and renewal.status is not OrderStatus.IN_REVIEW and not renewal.shipped_at:
         withdraw_order(renewal, _("The supply was cancelled"), by=by)
     subscription.status, subscription.cancelled_at = SubscriptionStatus.CANCELLED, clock.now()
     subscription.cancellation_reason = reason
@@ -135,6 +132,8 @@ def _change(subscription: Subscription, action: str, by: Actor | None) -> None:
             raise Refusal(
                 _("Your payment for the next delivery is being checked. Try again after.")
             )
+        if renewal.shipped_at:
+            raise Refusal(_("Your next delivery is on its way. Try again once it has come."))
         withdraw_order(renewal, _("The supply was changed"), by=by)
     log_subscription(subscription, action, by=by)
 

@@ -5,13 +5,24 @@ import logging
 from flask_babel import force_locale
 
 from shop.checkout.due_work import expire_due, make_renewals, send_reminders
+from shop.checkout.gateway_work import do_gateway_work
+from shop.checkout.mandate_upkeep import stop_outlived_mandates
 from shop.core.db import db
 from shop.outbox.health import record_sweep
 from shop.shops.current import find_shops, inside
+from shop.shops.models import Shop
 
 log = logging.getLogger(__name__)
 
-_TASKS = (expire_due, send_reminders, make_renewals)
+# Gateways come before expiry, so that an order paid in time does not expire first.
+_TASKS = (stop_outlived_mandates, do_gateway_work, expire_due, send_reminders, make_renewals)
+
+
+def call_gateways(shop_id: str) -> None:
+    """Queued when a webhook or a refund is stored, so that it need not wait for the sweep."""
+    for shop in find_shops(Shop.id == int(shop_id)):
+        with inside(shop), force_locale(shop.language):
+            do_gateway_work()
 
 
 def sweep() -> None:
