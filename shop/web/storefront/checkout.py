@@ -31,6 +31,7 @@ from shop.web.sessions import viewer, visitor
 from shop.web.storefront.address_form import ADDRESS_FIELDS, AddressForm
 from shop.web.storefront.cart import visitors_cart
 from shop.web.storefront.choices import quantity_mistake, with_choices
+from shop.web.storefront.paying import after_placing
 
 blueprint = Blueprint("checkout", __name__)
 
@@ -104,7 +105,7 @@ def submit() -> ResponseReturnValue:
         with form.showing_refusals():
             order = _place(cart, form.buyer(), key)
     if order := order or order_with_key(key):
-        return go_to(url_for("store.orders.show", token=order.token))
+        return after_placing(order)
     return _page(Repriced(preview(cart.selection, _buyer()), code_refusal), refused=form)
 
 

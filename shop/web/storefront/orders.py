@@ -12,7 +12,8 @@ from wtforms import HiddenField
 from shop.audit.log import events_of_order
 from shop.checkout.cancel import cancel_own_order, customer_may_cancel
 from shop.checkout.claims import Transfer, submit_claim
-from shop.checkout.ways_to_pay import ways_to_pay
+from shop.checkout.online_payment import renews
+from shop.checkout.ways_to_pay import pay_by, ways_to_pay
 from shop.core.errors import NotFound
 from shop.core.money import Money
 from shop.core.paging import page_of
@@ -20,16 +21,19 @@ from shop.core.scope import first, one
 from shop.orders.finding import may_see, orders_of
 from shop.orders.models import Order
 from shop.payments.balance import balance_of
-from shop.payments.providers import PROVIDERS
+from shop.payments.gateways.attempts import attempts_of
+from shop.payments.providers import PROVIDERS, WHATSAPP
 from shop.payments.review_queue import claims_of
 from shop.payments.transaction_ids import looks_unusual
 from shop.payments.upi import upi_link
+from shop.payments.whatsapp import whatsapp_link
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription
 from shop.web.access import ask_to_sign_in, public, signed_in
 from shop.web.forms import Form, line_field, phone_field, text_field
 from shop.web.responses import go_to, page_number
 from shop.web.sessions import signed_in_user, viewer
+from shop.web.storefront.paying import to_gateway
 
 blueprint = Blueprint("orders", __name__, url_prefix="/orders")
 
@@ -95,6 +99,16 @@ def claim(token: str) -> ResponseReturnValue:
     return _page(order, form)
 
 
+@blueprint.post("/<token>/payment")
+@public
+def pay(token: str) -> ResponseReturnValue:
+    order, key = visible_order(token), request.form.get("provider", "")
+    if key in PROVIDERS and PROVIDERS[key].is_gateway:
+        return to_gateway(order, key)
+    pay_by(order, key)
+    return go_to(url_for(".show", token=token))
+
+
 @blueprint.post("/<token>/cancellation")
 @public
 def cancel(token: str) -> ResponseReturnValue:
@@ -134,4 +148,11 @@ def _instructions(order: Order, due: int) -> dict[str, Any]:
     if method and method.provider == "upi":
         link = upi_link(method, shop.name, Money(due, order.currency), order.reference)
         found |= {"upi_link": link, "upi_qr": segno.make_qr(link).svg_data_uri(light="#fff")}
+    if provider and not provider.is_transfer:
+        found |= {
+            "attempt": next(reversed(attempts_of(order)), None),
+            "renews": renews(order),
+            "amount_problem": provider.amount_problem(Money(due, order.currency)),
+            "whatsapp_link": provider is WHATSAPP and method and whatsapp_link(method, order),
+        }
     return found

@@ -24,6 +24,7 @@ from shop.subscriptions.memberships import current_membership
 from shop.web.access import public
 from shop.web.responses import go_to
 from shop.web.sessions import viewer, visitor
+from shop.web.storefront.paying import after_placing
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plans")
 
@@ -65,7 +66,7 @@ def submit() -> ResponseReturnValue:
         except Refusal as refused:
             refusal, context = refused, _priced()
     if order:
-        return go_to(url_for("store.orders.show", token=order.token))
+        return after_placing(order)
     return render_template(_PAGE, refusal=refusal, **context), 422
 
 

@@ -9,10 +9,12 @@ from flask_babel import lazy_gettext as _l
 from wtforms import SelectField
 
 from shop.checkout import supplies
+from shop.checkout.saved_cards import open_renewal, stop_renewing
 from shop.core.errors import NotFound
 from shop.core.scope import every, one
 from shop.orders.finding import may_see
 from shop.orders.models import Order
+from shop.payments.gateways.mandates import mandate_of
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.web.access import ask_to_sign_in, public
@@ -50,7 +52,8 @@ def show(token: str) -> ResponseReturnValue:
     return form.page(
         "storefront/supplies/show.html",
         subscription=subscription,
-        renewal=supplies.open_renewal(subscription),
+        renewal=open_renewal(subscription),
+        mandate=mandate_of(subscription),
         orders=every(Order, Order.subscription_id == subscription.id, order_by=Order.id.desc()),
     )
 
@@ -81,6 +84,13 @@ def resume(token: str) -> ResponseReturnValue:
 def cancel(token: str) -> ResponseReturnValue:
     supplies.cancel_supply(_visible(token), by=viewer())
     return _done(token, _("Your supply has been cancelled."))
+
+
+@blueprint.post("/<token>/card-removal")
+@public
+def remove_card(token: str) -> ResponseReturnValue:
+    stop_renewing(_visible(token), by=viewer())
+    return _done(token, _("Your card is removed. We will email you a link to pay each time."))
 
 
 def _visible(token: str) -> Subscription:

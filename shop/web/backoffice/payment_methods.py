@@ -1,0 +1,112 @@
+"""Turning ways to pay on and off, and entering their accounts and keys."""
+
+from typing import Any
+
+from flask import Blueprint, abort, flash, render_template, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from wtforms import BooleanField, PasswordField
+from wtforms.validators import Length
+
+from shop.accounts.roles import Permission
+from shop.payments.gateways.addresses import paddle_page
+from shop.payments.gateways.interface import GatewayDown
+from shop.payments.gateways.keys import (
+    HAS_SANDBOX,
+    KEYS,
+    SANDBOX,
+    WEBHOOK_SECRET,
+    keys_of,
+    missing_keys,
+)
+from shop.payments.gateways.registry import gateway_for
+from shop.payments.methods import MethodSetup, remove_keys, save_method
+from shop.payments.providers import PADDLE, PROVIDERS, TEST_PROVIDER, Provider
+from shop.shops.current import current_shop, shop_url
+from shop.web.access import requires
+from shop.web.forms import Form, line_field, text_field
+from shop.web.responses import go_to
+from shop.web.sessions import signed_in_user
+
+blueprint = Blueprint("payment_methods", __name__, url_prefix="/payment-methods")
+
+_OFFERED = {key: provider for key, provider in PROVIDERS.items() if provider is not TEST_PROVIDER}
+_TEXTS = ("account", "account_name", "instructions")
+
+
+@blueprint.get("")
+@requires(Permission.MANAGE_SHOP)
+def index() -> ResponseReturnValue:
+    return render_template("backoffice/payment_methods/index.html", providers=_OFFERED.values())
+
+
+@blueprint.route("/<key>", methods=["GET", "POST"])
+@requires(Permission.MANAGE_SHOP)
+def edit(key: str) -> ResponseReturnValue:
+    provider, shop = _OFFERED.get(key) or abort(404), current_shop()
+    method = shop.payment_method(key)
+    keys = keys_of(method)
+    stored = {name: getattr(method, name) for name in ("enabled", *_TEXTS)} if method else {}
+    form = _form(provider, keys)(data={"enabled": True, SANDBOX: keys.get(SANDBOX), **stored})
+    if form.accepted():
+        typed = form.data
+        setup = MethodSetup(
+            typed["enabled"],
+            keys={each.name: typed[each.name] or "" for each in KEYS.get(key, ())},
+            sandbox=typed.get(SANDBOX, False),
+            **{name: typed.get(name, "") for name in _TEXTS},
+        )
+        with form.showing_refusals():
+            save_method(provider, setup, by=signed_in_user())
+            flash(_("Saved."))
+            return go_to(url_for(".edit", key=key) if provider.is_gateway else url_for(".index"))
+    has_webhooks = any(each.name == WEBHOOK_SECRET for each in KEYS.get(key, ()))
+    return form.page(
+        "backoffice/payment_methods/edit.html",
+        provider=provider,
+        has_keys=provider.is_gateway and not missing_keys(key, keys),
+        webhook_url=has_webhooks and shop_url(shop, f"/webhooks/{key}"),
+        has_webhook_secret=bool(keys.get(WEBHOOK_SECRET)),
+        payment_link=provider is PADDLE and paddle_page(),
+    )
+
+
+@blueprint.post("/<key>/test")
+@requires(Permission.MANAGE_SHOP)
+def test_connection(key: str) -> ResponseReturnValue:
+    try:
+        gateway_for(key if key in KEYS else abort(404)).check()
+    except GatewayDown as error:
+        flash(_("The connection failed. %(reason)s", reason=error.detail), "error")
+    else:
+        flash(_("The connection works."))
+    return go_to(url_for(".edit", key=key))
+
+
+@blueprint.post("/<key>/removal")
+@requires(Permission.MANAGE_SHOP)
+def remove(key: str) -> ResponseReturnValue:
+    remove_keys(PROVIDERS[key] if key in KEYS else abort(404), by=signed_in_user())
+    flash(_("The keys are removed."))
+    return go_to(url_for(".edit", key=key))
+
+
+def _form(provider: Provider, stored: dict[str, str]) -> type[Form]:
+    fields: dict[str, Any] = {"enabled": BooleanField(_("Offer this at checkout"))}
+    for key in KEYS.get(provider.key, ()):
+        fields[key.name] = PasswordField(
+            str(key.label),
+            [Length(max=500, message=_("That is too long."))],
+            description=_("Stored. Leave this empty to keep it.") if stored.get(key.name) else "",
+            render_kw={"autocomplete": "new-password"},
+        )
+    if provider.key in HAS_SANDBOX:
+        fields[SANDBOX] = BooleanField(_("These are sandbox keys"))
+    if provider.account_label:
+        fields["account"] = line_field(provider.account_label, optional=True)
+    if provider.is_transfer:
+        fields["account_name"] = line_field(_("Account name"), optional=True)
+    if not provider.is_gateway:
+        hint = _("Customers read this on their order's page.")
+        fields["instructions"] = text_field(_("Instructions"), hint=hint, rows=3)
+    return type("MethodForm", (Form,), fields)
