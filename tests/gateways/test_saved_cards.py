@@ -1,0 +1,157 @@
+from datetime import timedelta
+
+import pytest
+
+from shop.checkout.online_payment import come_back, start_page
+from shop.checkout.supplies import cancel_supply, skip_delivery
+from shop.core.scope import one
+from shop.jobs.mail_content import write_letter
+from shop.jobs.sweep import sweep
+from shop.payments.gateways.mandates import mandate_of
+from shop.shops.current import current_shop
+from shop.subscriptions.models import Subscription
+from tests.support.gateways.loopback import TIMEOUT
+from tests.support.gateways.paying import begin, last_attempt, last_order
+from tests.support.shopping import buy, goods, mail, plan
+
+
+def subscribed(server, selection, *, keep_card=True):
+    attempt = begin(selection, keep_card=keep_card)
+    server.pay(attempt.reference)
+    come_back(attempt, "")
+    return one(Subscription, Subscription.id == attempt.order.subscription_id)
+
+
+def sweep_after(time, **wait):
+    time.shift(timedelta(**wait))
+    sweep()
+
+
+def charges(server):
+    return [i["amount"] for i in server.intents.values() if i["status"] == "succeeded"][1:]
+
+
+def mail_to_customer(topic):
+    return [write_letter(m).text for m in mail(topic) if m.recipient == "customer@example.com"]
+
+
+def vitamins():
+    return goods("vitamin-d3", term_days=30, provider="stripe")
+
+
+@pytest.fixture
+def stripe(vita, connect, time):
+    return connect("stripe")
+
+
+def test_a_card_is_kept_only_when_the_customer_ticks_the_box(stripe, visit):
+    for consent in ({}, {"keep_card": "on"}):
+        guest = visit()
+        guest.add("vitamin-d3")
+        guest.get("/checkout")
+        assert "Save my card" in guest.press("Update prices", provider="stripe")
+        guest.place_order(**consent)
+        guest.get(stripe.pay(last_attempt().reference))
+        assert ("Visa •••• 4242" in guest.follow("Manage your supply")) == bool(consent)
+    assert len(stripe.cards) == 1
+
+
+def test_a_supply_is_announced_and_then_charged_on_its_day(stripe, time):
+    supply = subscribed(stripe, vitamins())
+    delivery = supply.ends_at
+    sweep_after(time, days=24)
+    (notice,) = mail_to_customer("card_will_be_charged")
+    assert "€108.89 to Visa •••• 4242" in notice and charges(stripe) == []
+    sweep_after(time, days=6)
+    sweep()
+    assert charges(stripe) == [10_889] and supply.ends_at == delivery + timedelta(days=30)
+    assert mail_to_customer("renewal_due") == []
+
+
+def test_a_declined_card_falls_back_to_the_pay_link(stripe, time):
+    supply = subscribed(stripe, vitamins())
+    stripe.saved_card_error = "card_declined"
+    for days in (24, 6, 1):
+        sweep_after(time, days=days)
+    renewal = mandate_of(supply) and last_attempt().order
+    (notice,) = mail_to_customer("card_not_charged")
+    assert f"/orders/{renewal.token}" in notice and len(stripe.sent("/confirm")) == 1
+    attempt = start_page(renewal, "stripe", keep_card=True)
+    stripe.pay(attempt.reference)
+    come_back(attempt, "")
+    sweep()
+    assert renewal.status == "paid" and list(stripe.cards) == [mandate_of(supply).reference]
+
+
+@pytest.mark.parametrize("fault", [TIMEOUT, 429, 500])
+def test_a_charge_whose_answer_is_lost_is_made_once(vita, connect, time, fault):
+    server = connect("stripe", impatient=fault == TIMEOUT)
+    subscribed(server, vitamins())
+    sweep_after(time, days=24)
+    server.fail("/confirm", fault)
+    sweep_after(time, days=6)
+    server.recover()
+    sweep_after(time, minutes=10)
+    assert charges(server) == [10_889] and last_order().status == "paid"
+    assert mail("card_not_charged") == []
+
+
+@pytest.mark.parametrize("how", ["skip", "cancel", "remove card", "pay by link"])
+def test_the_customer_can_head_off_an_announced_charge(stripe, time, visit, how):
+    supply = subscribed(stripe, vitamins())
+    sweep_after(time, days=24)
+    if how == "skip":
+        skip_delivery(supply, delivery=str(current_shop().day_of(supply.ends_at)), by=None)
+    elif how == "cancel":
+        cancel_supply(supply, by=None)
+    elif how == "remove card":
+        customer = visit("customer")
+        customer.get(f"/supplies/{supply.token}")
+        assert "Your card is removed" in customer.press("Turn off automatic renewal")
+        assert len(mail_to_customer("renewal_due")) == 1
+    else:
+        stripe.pay(start_page(last_order(), "stripe").reference)
+    sweep_after(time, days=7)
+    assert stripe.sent("/confirm") == []
+    assert bool(stripe.cards) == (how in ("skip", "pay by link"))
+
+
+def test_opening_the_pay_link_and_leaving_does_not_stop_the_charge(stripe, time):
+    subscribed(stripe, vitamins())
+    sweep_after(time, days=24)
+    abandoned = start_page(last_order(), "stripe")
+    sweep_after(time, days=6)
+    assert charges(stripe) == [10_889]
+    assert stripe.sessions[abandoned.reference]["status"] == "expired"
+
+
+def test_a_membership_is_charged_the_day_before_it_ends(pocket, connect, time):
+    server = connect("stripe")
+    membership = subscribed(server, plan("premium", provider="stripe"))
+    end = membership.ends_at
+    sweep_after(time, days=24)
+    assert len(mail_to_customer("card_will_be_charged")) == 1 and charges(server) == []
+    sweep_after(time, days=5)
+    assert charges(server) == [49_900] and membership.ends_at == end + timedelta(days=30)
+    assert mail_to_customer("subscription_expiring") == []
+
+
+def test_a_member_who_renews_by_hand_is_not_charged_as_well(pocket, connect, time):
+    server = connect("stripe")
+    subscribed(server, plan("premium", provider="stripe"))
+    sweep_after(time, days=24)
+    announced = last_attempt().order
+    buy(plan("premium", provider="nagad"))
+    sweep_after(time, days=5)
+    assert charges(server) == [] and announced.status == "cancelled"
+
+
+def test_a_member_whose_card_fails_lapses_and_is_not_paused(pocket, connect, time):
+    server = connect("stripe")
+    membership = subscribed(server, plan("premium", provider="stripe"))
+    server.saved_card_error = "card_declined"
+    for days in (24, 5, 10):
+        sweep_after(time, days=days)
+    assert membership.status == "expired" and len(mail_to_customer("card_not_charged")) == 1
+    sweep()
+    assert server.cards == {}

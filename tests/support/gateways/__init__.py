@@ -1,0 +1,1 @@
+"""Stand-ins for the gateways, on loopback. Each checks what the real client code sends."""
