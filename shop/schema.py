@@ -18,6 +18,10 @@ import shop.orders.invoices
 import shop.orders.models
 import shop.outbox.models
 import shop.payments.gateways.attempts
+import shop.payments.gateways.bkash_token
+import shop.payments.gateways.events
+import shop.payments.gateways.mandates
+import shop.payments.gateways.payouts
 import shop.payments.models
 import shop.plans.models
 import shop.shops.models

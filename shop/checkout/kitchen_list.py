@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import selectinload
 
 from shop.catalog.kitchens import Kitchen, MealWindow
+from shop.checkout.fulfilment import CASH_ON_DELIVERY
 from shop.core.db import db
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
@@ -36,5 +37,9 @@ def kitchen_list(kitchen: Kitchen, day: date, window: MealWindow) -> KitchenList
         Order.holding,
     )
     orders = db.session.scalars(query.options(selectinload(Order.lines)).order_by(Order.id)).all()
-    deliveries = [order for order in orders if order.status is OrderStatus.PAID]
+    deliveries = [
+        order
+        for order in orders
+        if order.status is OrderStatus.PAID or order.provider == CASH_ON_DELIVERY
+    ]
     return KitchenList(deliveries, [order for order in orders if order not in deliveries])

@@ -19,7 +19,9 @@ from shop.orders.models import Order
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
+from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.models import Claim, ClaimStatus, Payment
+from shop.payments.providers import is_resold
 from shop.payments.transaction_ids import transaction_key
 
 
@@ -128,7 +130,8 @@ def _complete(order: Order, by: Actor | None) -> None:
     if order.total and (claim := open_claim(order)):
         _close(claim)
     subscription = grant(order)
-    if order.total:
+    withdraw_attempts(order)
+    if order.total and not is_resold(order.provider):
         issue_invoice(order)
     log_order(order, "order.paid", by=by)
     ends_at = subscription.ends_at if subscription else None

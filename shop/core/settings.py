@@ -29,6 +29,9 @@ class Settings:
     private_addresses: bool
     proxies: int
     sweep_seconds: int
+    gateway_urls: Mapping[str, str | None] = field(hash=False)
+    gateway_seconds: int
+    live_gateways: bool
 
     @classmethod
     def from_environment(cls, env: Mapping[str, str], *, demo: bool = False) -> "Settings":
@@ -44,6 +47,12 @@ class Settings:
             private_addresses=_switch(env, "SHOP_PRIVATE_ADDRESSES", default=False),
             proxies=_number(env, "SHOP_PROXIES", default=0, least=0),
             sweep_seconds=_number(env, "SHOP_SWEEP_SECONDS", default=60, least=1),
+            gateway_urls={
+                name: _url(env, f"SHOP_{name.upper()}_URL", "http", "https")
+                for name in ("stripe", "paddle", "bkash")
+            },
+            gateway_seconds=_number(env, "SHOP_GATEWAY_SECONDS", default=8, least=1),
+            live_gateways=_switch(env, "SHOP_LIVE_GATEWAYS", default=True),
         )
 
     @property

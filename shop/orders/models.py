@@ -129,6 +129,8 @@ class Order(Priced, ShopRecord):
     billing_address: Mapped[Address | None] = mapped_column(Document(Address))
     note: Mapped[str] = mapped_column(default="")
     language: Mapped[str | None]
+    # Whose prices and tax applied. A plan has no address to say so, and its renewals need it.
+    country: Mapped[str] = mapped_column(default="")
 
     currency: Mapped[Currency]
     tax_included: Mapped[bool]

@@ -37,14 +37,14 @@ def job_queue() -> Queue:
     return _queue(settings().redis_url)
 
 
-def wake_worker(message_uid: str) -> None:
+def wake_worker(subject: str, *, job: str = _DELIVERY_JOB) -> None:
     """Best effort. Whatever Redis refuses or loses, the sweep delivers."""
     url = settings().redis_url
     if monotonic() < _resting_until.get(url, 0):
         return
     try:
         job_queue().enqueue(
-            _DELIVERY_JOB, message_uid, result_ttl=0, failure_ttl=0, job_timeout=JOB_TIMEOUT_SECONDS
+            job, subject, result_ttl=0, failure_ttl=0, job_timeout=JOB_TIMEOUT_SECONDS
         )
     except RedisError as error:
         # A hung Redis must not add its timeout to every sale.

@@ -23,6 +23,7 @@ class Install:
             "SHOP_DATA_DIR": str(folder),
             "DATABASE_URL": database_url,
             "SHOP_BASE_URL": "http://localhost",
+            "SHOP_LIVE_GATEWAYS": "off",
         }
         self.settings = Settings.from_environment(self.environment)
         self.valkey = ValkeyServer(port=0, unix_socket_path=self.settings.valkey_socket)

@@ -22,7 +22,7 @@ def environment(folder, **settings):
     """Never the developer's own database, queue or mail server."""
     ours = ("SHOP_", "DATABASE_URL", "REDIS_URL", "SMTP_URL")
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
-    return inherited | {"SHOP_DATA_DIR": str(folder)} | settings
+    return inherited | {"SHOP_DATA_DIR": str(folder), "SHOP_LIVE_GATEWAYS": "off"} | settings
 
 
 def run_shop(env, *arguments):

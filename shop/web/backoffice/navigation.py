@@ -38,6 +38,7 @@ def sections() -> list[tuple[str, list[Link]]]:
             "admin.kitchen_lists.show": _("Kitchen lists"),
         },
         _("Shop"): {
+            "admin.payment_methods.index": _("Payment methods"),
             "admin.mailbox.index": _("Mail"),
             "admin.audit.index": _("Audit log"),
         },
