@@ -59,6 +59,22 @@ def upgrade():
         sa.UniqueConstraint("slug", name=op.f("uq_shops_slug")),
     )
     op.create_table(
+        "bkash_tokens",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("keys_digest", sa.Text(), nullable=False),
+        sa.Column("sealed_token", sa.Text(), nullable=False),
+        sa.Column("good_until", sa.DateTime(), nullable=True),
+        sa.Column("asking_until", sa.DateTime(), nullable=True),
+        sa.Column("granted_at", sa.DateTime(), nullable=True),
+        sa.Column("granted_before_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_bkash_tokens_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_bkash_tokens")),
+        sa.UniqueConstraint(
+            "shop_id", "keys_digest", name=op.f("uq_bkash_tokens_shop_id_keys_digest")
+        ),
+    )
+    op.create_table(
         "categories",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("shop_id", sa.Integer(), nullable=False),
@@ -141,6 +157,29 @@ def upgrade():
     )
     with op.batch_alter_table("coupons", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_coupons_batch_of"), ["batch_of"], unique=False)
+
+    op.create_table(
+        "gateway_events",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("event_id", sa.Text(), nullable=False),
+        sa.Column("notice", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("processed_at", sa.DateTime(), nullable=True),
+        sa.Column("provider", sa.Text(), nullable=False),
+        sa.Column("check_at", sa.DateTime(), nullable=True),
+        sa.Column("tries", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_gateway_events_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_gateway_events")),
+        sa.UniqueConstraint(
+            "shop_id",
+            "provider",
+            "event_id",
+            name=op.f("uq_gateway_events_shop_id_provider_event_id"),
+        ),
+    )
+    with op.batch_alter_table("gateway_events", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_gateway_events_check_at"), ["check_at"], unique=False)
 
     op.create_table(
         "info_pages",
@@ -587,6 +626,7 @@ def upgrade():
         sa.Column("billing_address", sa.Text(), nullable=True),
         sa.Column("note", sa.Text(), nullable=False),
         sa.Column("language", sa.Text(), nullable=True),
+        sa.Column("country", sa.Text(), nullable=False),
         sa.Column("currency", sa.String(length=3), nullable=False),
         sa.Column("tax_included", sa.Boolean(), nullable=False),
         sa.Column("shipping", sa.BigInteger(), nullable=False),
@@ -772,37 +812,56 @@ def upgrade():
         )
 
     op.create_table(
-        "gateway_attempts",
+        "gateway_mandates",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("shop_id", sa.Integer(), nullable=False),
-        sa.Column("uid", sa.String(length=24), nullable=False),
+        sa.Column("subscription_id", sa.Integer(), nullable=True),
         sa.Column("order_id", sa.Integer(), nullable=False),
-        sa.Column("provider", sa.Text(), nullable=False),
-        sa.Column("amount", sa.BigInteger(), nullable=False),
-        sa.Column("currency", sa.String(length=3), nullable=False),
         sa.Column(
             "status",
-            sa.Enum("open", "paid", "closed", name="attemptstatus", native_enum=False, length=32),
+            sa.Enum(
+                "active",
+                "past_due",
+                "stopping",
+                "ended",
+                name="mandatestatus",
+                native_enum=False,
+                length=32,
+            ),
             nullable=False,
         ),
-        sa.Column("reference", sa.Text(), nullable=True),
-        sa.Column("client_secret", sa.Text(), nullable=False),
+        sa.Column("reference", sa.Text(), nullable=False),
+        sa.Column("payer", sa.Text(), nullable=False),
+        sa.Column("label", sa.Text(), nullable=False),
+        sa.Column("price_id", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("provider", sa.Text(), nullable=False),
+        sa.Column("check_at", sa.DateTime(), nullable=True),
+        sa.Column("tries", sa.Integer(), nullable=False),
         sa.ForeignKeyConstraint(
-            ["order_id"], ["orders.id"], name=op.f("fk_gateway_attempts_order_id")
+            ["order_id"], ["orders.id"], name=op.f("fk_gateway_mandates_order_id")
         ),
         sa.ForeignKeyConstraint(
-            ["shop_id"], ["shops.id"], name=op.f("fk_gateway_attempts_shop_id")
+            ["shop_id"], ["shops.id"], name=op.f("fk_gateway_mandates_shop_id")
         ),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_gateway_attempts")),
-        sa.UniqueConstraint(
-            "shop_id", "reference", name=op.f("uq_gateway_attempts_shop_id_reference")
+        sa.ForeignKeyConstraint(
+            ["subscription_id"],
+            ["subscriptions.id"],
+            name=op.f("fk_gateway_mandates_subscription_id"),
         ),
-        sa.UniqueConstraint("uid", name=op.f("uq_gateway_attempts_uid")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_gateway_mandates")),
     )
-    with op.batch_alter_table("gateway_attempts", schema=None) as batch_op:
+    with op.batch_alter_table("gateway_mandates", schema=None) as batch_op:
         batch_op.create_index(
-            batch_op.f("ix_gateway_attempts_order_id"), ["order_id"], unique=False
+            batch_op.f("ix_gateway_mandates_check_at"), ["check_at"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_gateway_mandates_shop_id_reference"),
+            ["shop_id", "reference"],
+            unique=False,
+        )
+        batch_op.create_index(
+            batch_op.f("ix_gateway_mandates_subscription_id"), ["subscription_id"], unique=False
         )
 
     op.create_table(
@@ -1034,3 +1093,105 @@ def upgrade():
         batch_op.create_index(
             batch_op.f("ix_vouchers_subscription_id"), ["subscription_id"], unique=False
         )
+
+    op.create_table(
+        "gateway_attempts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("uid", sa.String(length=24), nullable=False),
+        sa.Column("order_id", sa.Integer(), nullable=False),
+        sa.Column(
+            "flow",
+            sa.Enum("page", "intent", "mandate", name="flow", native_enum=False, length=32),
+            nullable=False,
+        ),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("currency", sa.String(length=3), nullable=False),
+        sa.Column(
+            "status",
+            sa.Enum("open", "paid", "closed", name="attemptstatus", native_enum=False, length=32),
+            nullable=False,
+        ),
+        sa.Column("reference", sa.Text(), nullable=True),
+        sa.Column("transaction_id", sa.Text(), nullable=True),
+        sa.Column("client_secret", sa.Text(), nullable=False),
+        sa.Column("url", sa.Text(), nullable=False),
+        sa.Column("price_id", sa.Text(), nullable=False),
+        sa.Column("keep_card", sa.Boolean(), nullable=False),
+        sa.Column("mandate_id", sa.Integer(), nullable=True),
+        sa.Column("approved", sa.Boolean(), nullable=False),
+        sa.Column("in_doubt", sa.Boolean(), nullable=False),
+        sa.Column("declined", sa.Boolean(), nullable=False),
+        sa.Column("withdrawn", sa.Boolean(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("provider", sa.Text(), nullable=False),
+        sa.Column("check_at", sa.DateTime(), nullable=True),
+        sa.Column("tries", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["mandate_id"], ["gateway_mandates.id"], name=op.f("fk_gateway_attempts_mandate_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["order_id"], ["orders.id"], name=op.f("fk_gateway_attempts_order_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["shop_id"], ["shops.id"], name=op.f("fk_gateway_attempts_shop_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_gateway_attempts")),
+        sa.UniqueConstraint(
+            "shop_id", "reference", name=op.f("uq_gateway_attempts_shop_id_reference")
+        ),
+        sa.UniqueConstraint("uid", name=op.f("uq_gateway_attempts_uid")),
+    )
+    with op.batch_alter_table("gateway_attempts", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_gateway_attempts_check_at"), ["check_at"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_gateway_attempts_order_id"), ["order_id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_gateway_attempts_shop_id_transaction_id"),
+            ["shop_id", "transaction_id"],
+            unique=False,
+        )
+
+    op.create_table(
+        "gateway_payouts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("refund_id", sa.Integer(), nullable=False),
+        sa.Column("attempt_id", sa.Integer(), nullable=False),
+        sa.Column(
+            "status",
+            sa.Enum(
+                "queued",
+                "pending",
+                "done",
+                "failed",
+                name="payoutstatus",
+                native_enum=False,
+                length=32,
+            ),
+            nullable=False,
+        ),
+        sa.Column("reference", sa.Text(), nullable=True),
+        sa.Column("in_doubt", sa.Boolean(), nullable=False),
+        sa.Column("problem", sa.Text(), nullable=False),
+        sa.Column("provider", sa.Text(), nullable=False),
+        sa.Column("check_at", sa.DateTime(), nullable=True),
+        sa.Column("tries", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["attempt_id"], ["gateway_attempts.id"], name=op.f("fk_gateway_payouts_attempt_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["refund_id"], ["refunds.id"], name=op.f("fk_gateway_payouts_refund_id")
+        ),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_gateway_payouts_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_gateway_payouts")),
+        sa.UniqueConstraint(
+            "attempt_id", "reference", name=op.f("uq_gateway_payouts_attempt_id_reference")
+        ),
+        sa.UniqueConstraint("refund_id", name=op.f("uq_gateway_payouts_refund_id")),
+    )
+    with op.batch_alter_table("gateway_payouts", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_gateway_payouts_check_at"), ["check_at"], unique=False)

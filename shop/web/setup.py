@@ -20,6 +20,7 @@ from shop.web import (
     templating,
     tenancy,
     translation,
+    webhooks,
 )
 from shop.web.backoffice import pages as backoffice
 from shop.web.storefront import pages as storefront
@@ -53,6 +54,7 @@ def set_up_web(app: Flask, settings: Settings) -> None:
         first_start.blueprint,
         storefront.blueprint,
         backoffice.blueprint,
+        webhooks.blueprint,
     ):
         app.register_blueprint(blueprint)
     if hops := settings.proxies:

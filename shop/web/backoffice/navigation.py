@@ -50,6 +50,7 @@ def sections() -> list[tuple[str, list[Link]]]:
         },
         _("Shop"): {
             "admin.settings.edit": _("Settings"),
+            "admin.payment_methods.index": _("Payment methods"),
             "admin.pages.index": _("Policy pages"),
             "admin.staff.index": _("Staff"),
             "admin.checklist.show": _("Getting started"),

@@ -19,16 +19,18 @@ from shop.core.text import ascii_digits, whole_number
 from shop.orders.finding import order_matches
 from shop.orders.models import Order
 from shop.payments.balance import balance_of
+from shop.payments.gateways.payouts import NEEDS_STAFF, refund_route
 from shop.payments.models import Refund, RefundStatus
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.web.backoffice.editing.fields import read_amount, read_number
-from shop.web.backoffice.listing import filter_by, list_page
+from shop.web.backoffice.listing import Filter, filter_by, list_page
 from shop.web.backoffice.orders import manages_orders, order_at, typed
 from shop.web.forms import Form, line_field
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
 
 blueprint = Blueprint("refunds", __name__)
+blueprint.add_app_template_global(refund_route)
 
 
 class RefundForm(Form):
@@ -45,7 +47,10 @@ def index() -> ResponseReturnValue:
         "backoffice/refunds/index.html",
         with_order.order_by(Refund.status, Refund.id.desc()),
         search=order_matches,
-        filters=[filter_by("status", _("Any status"), Refund.status, RefundStatus)],
+        filters=[
+            filter_by("status", _("Any status"), Refund.status, RefundStatus),
+            Filter("todo", _("All refunds"), {"send": (_("For you to send"), NEEDS_STAFF)}),
+        ],
     )
 
 
