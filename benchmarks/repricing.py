@@ -79,7 +79,8 @@ if __name__ == "__main__":
                     call()
                 print(
                     f"Re-price, {lines} lines: {len(seen)} statements, {cpu[lines]:.2f} ms, "
-                    f"{cpu[lines] / cpu['baseline']:.1f} x baseline, {cpu[lines] / cpu[5]:.1f} x 5 lines"
+                    f"{cpu[lines] / cpu['baseline']:.1f} x baseline, "
+                    f"{cpu[lines] / cpu[5]:.1f} x 5 lines"
                 )
         finally:
             install.close()

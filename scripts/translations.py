@@ -1,4 +1,4 @@
-"""Brings translations/*.po in step with the text that customers see. Run from the project's root."""
+"""Brings translations/*.po in step with the text that customers see."""
 
 from pathlib import Path
 

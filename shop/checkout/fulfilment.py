@@ -12,15 +12,13 @@ from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
-
-# These are paid at the door, so they ship unpaid.
-CASH_ON_DELIVERY = "cod"
+from shop.payments.providers import CASH
 
 
 def can_ship(order: Order) -> bool:
     if order.shipped_at or order.kind not in (OrderKind.GOODS, OrderKind.MEAL):
         return False
-    pays_at_the_door = order.provider == CASH_ON_DELIVERY and order.is_open and order.holding
+    pays_at_the_door = order.provider == CASH.key and order.is_open and order.holding
     return order.status is OrderStatus.PAID or pays_at_the_door
 
 

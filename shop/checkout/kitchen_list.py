@@ -8,10 +8,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import selectinload
 
 from shop.catalog.kitchens import Kitchen, MealWindow
-from shop.checkout.fulfilment import CASH_ON_DELIVERY
 from shop.core.db import db
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
+from shop.payments.providers import CASH
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,6 @@ def kitchen_list(kitchen: Kitchen, day: date, window: MealWindow) -> KitchenList
     )
     orders = db.session.scalars(query.options(selectinload(Order.lines)).order_by(Order.id)).all()
     deliveries = [
-        order
-        for order in orders
-        if order.status is OrderStatus.PAID or order.provider == CASH_ON_DELIVERY
+        order for order in orders if order.status is OrderStatus.PAID or order.provider == CASH.key
     ]
     return KitchenList(deliveries, [order for order in orders if order not in deliveries])

@@ -13,7 +13,7 @@ from shop.core.scope import every, first
 from shop.core.transactions import transaction
 from shop.orders.models import AMOUNTS, Order, OrderLine, Origin
 from shop.orders.notices import log_order
-from shop.orders.numbering import new_reference, next_order_number
+from shop.orders.numbering import number_and_reference
 from shop.orders.status import OrderStatus
 from shop.payments.gateways.attempts import Attempt, AttemptStatus, Flow
 from shop.payments.gateways.interface import Billing, Captured
@@ -111,9 +111,10 @@ def _book_renewal(mandate: Mandate, renewal: Captured) -> None:
 
 def _next_order(sold: Order) -> Order:
     """A copy, not a new quote: the money has come, even if the plan is no longer on sale."""
+    number, reference = number_and_reference()
     order = Order(
-        number=next_order_number(),
-        reference=new_reference(),
+        number=number,
+        reference=reference,
         origin=Origin.RENEWAL,
         status=OrderStatus.AWAITING_PAYMENT,
         email=sold.customer.email if sold.customer else sold.email,

@@ -1,12 +1,16 @@
 """Freezes a quote into an order and, in the same transaction, takes its holds."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from flask_babel import gettext as _
 from sqlalchemy import insert
+from sqlalchemy.orm.attributes import set_committed_value
 
+from shop.accounts.models import User
+from shop.accounts.profile import remember_address
 from shop.carts.models import Cart
 from shop.carts.selection import Selection
 from shop.checkout.buyer import Buyer
@@ -23,7 +27,7 @@ from shop.core.scope import first
 from shop.core.transactions import retry_when_stale, transaction
 from shop.orders.models import AMOUNTS, LineKind, Order, OrderLine, Origin
 from shop.orders.notices import log_order, mail_about
-from shop.orders.numbering import new_reference, next_order_number
+from shop.orders.numbering import number_and_reference
 from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
 from shop.pricing.quote import QuoteLine
@@ -52,7 +56,6 @@ def order_with_key(checkout_key: str | None) -> Order | None:
 
 
 @retry_when_stale
-@transaction()
 def place_cart(
     cart: Cart,
     buyer: Buyer,
@@ -60,16 +63,23 @@ def place_cart(
     origin: Origin = Origin.STOREFRONT,
     agreed: str | None = None,
     checkout_key: str | None = None,
+    change: Callable[[Selection], Selection] | None = None,
+    save_address_of: User | None = None,
 ) -> Order:
-    if order := order_with_key(checkout_key):
+    """`change` applies the last choices on the order form. The cart is emptied."""
+
+    def place_and_empty() -> Order:
+        selection = change(cart.selection) if change else cart.selection
+        order = _place(preview(selection, buyer), buyer, origin, agreed, checkout_key)
+        cart.selection = selection.emptied()
+        if save_address_of and buyer.address:
+            remember_address(save_address_of, buyer.address)
+        _confirm(order)
         return order
-    order = _place(preview(cart.selection, buyer), buyer, origin, agreed, checkout_key)
-    cart.selection = cart.selection.emptied()
-    _confirm(order)
-    return order
+
+    return _once(checkout_key, place_and_empty)
 
 
-@transaction()
 def place(
     selection: Selection,
     buyer: Buyer,
@@ -84,11 +94,25 @@ def place(
 
     Without one, anything asked for that cannot be had is refused instead of left out.
     """
-    if order := order_with_key(checkout_key):
+
+    def place_and_confirm() -> Order:
+        seen = preview(selection, buyer, renews=renews)
+        order = _place(seen, buyer, origin, agreed, checkout_key)
+        _confirm(order, announce=announce)
         return order
-    order = _place(preview(selection, buyer, renews=renews), buyer, origin, agreed, checkout_key)
-    _confirm(order, announce=announce)
-    return order
+
+    return _once(checkout_key, place_and_confirm)
+
+
+def _once(checkout_key: str | None, placing: Callable[[], Order]) -> Order:
+    """Whatever stops a form that was posted before, the answer is the order that it made."""
+    try:
+        with transaction():
+            return placing()
+    except Refusal:
+        if order := order_with_key(checkout_key):
+            return order
+        raise
 
 
 def payment_deadline(cutoff: datetime | None = None) -> datetime:
@@ -100,12 +124,15 @@ def _place(
     seen: Preview, buyer: Buyer, origin: Origin, agreed: str | None, checkout_key: str | None
 ) -> Order:
     _require_placeable(seen, buyer, agreed)
-    order = _order(seen, buyer)
-    order.origin, order.checkout_key = origin, checkout_key
+    order = _order(seen, buyer, origin)
+    order.checkout_key = checkout_key
+    order.number, order.reference = number_and_reference(checkout_key)
     db.session.add(order)
     db.session.flush()
     rows = [row | {"order_id": order.id} for row in _line_rows(seen)]
-    db.session.execute(insert(OrderLine).execution_options(render_nulls=True), rows)
+    inserted = insert(OrderLine).returning(OrderLine).execution_options(render_nulls=True)
+    lines = sorted(db.session.scalars(inserted, rows), key=lambda line: line.id)
+    set_committed_value(order, "lines", lines)
     take_holds(order)
     log_order(order, "order.placed")
     return order
@@ -134,12 +161,11 @@ def _require_placeable(seen: Preview, buyer: Buyer, agreed: str | None) -> None:
         raise TooFewVouchers
 
 
-def _order(seen: Preview, buyer: Buyer) -> Order:
+def _order(seen: Preview, buyer: Buyer, origin: Origin) -> Order:
     meal = seen.meal
     return Order(
-        number=next_order_number(),
-        reference=new_reference(),
         kind=seen.kind,
+        origin=origin,
         status=OrderStatus.AWAITING_PAYMENT,
         customer_id=buyer.customer_id,
         by_guest=buyer.customer_id is None,
@@ -149,7 +175,7 @@ def _order(seen: Preview, buyer: Buyer) -> Order:
         address=buyer.address,
         billing_address=buyer.billing_address,
         note=buyer.note,
-        language=language(),
+        language=language() if origin is not Origin.API else None,
         country=seen.country,
         currency=seen.currency,
         tax_included=seen.quote.tax_included,

@@ -130,9 +130,10 @@ def _complete(order: Order, by: Actor | None) -> None:
     if order.total and (claim := open_claim(order)):
         _close(claim)
     subscription = grant(order)
-    withdraw_attempts(order)
-    if order.total and not is_resold(order.provider):
-        issue_invoice(order)
+    if order.total:
+        withdraw_attempts(order)
+        if not is_resold(order.provider):
+            issue_invoice(order)
     log_order(order, "order.paid", by=by)
     ends_at = subscription.ends_at if subscription else None
     mail_about(order, "payment_approved", ends_at=ends_at and ends_at.isoformat())

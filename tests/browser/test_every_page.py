@@ -18,7 +18,8 @@ CONTRAST = {"runOnly": {"type": "rule", "values": ["color-contrast"]}}
 LARGEST_PAGE = 15_000
 
 # A link inside a sentence is exempt, as in WCAG. A tick box is hit through its label.
-SMALL_TARGETS = """() => [...document.querySelectorAll('a[href], button, input, select, textarea, summary')]
+SMALL_TARGETS = """() =>
+  [...document.querySelectorAll('a[href], button, input, select, textarea, summary')]
   .filter(e => e.checkVisibility() && !e.matches('.skip, .unseen, p a, pre a, .prose a, dd a'))
   .filter(e => { const box = (e.closest('label') ?? e).getBoundingClientRect();
                  return box.height < 43.5 || box.width < 43.5 })

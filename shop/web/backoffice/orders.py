@@ -18,7 +18,7 @@ from shop.orders.finding import order_matches
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
-from shop.payments.providers import enabled_providers
+from shop.payments.providers import CASH, enabled_providers
 from shop.payments.review_queue import claims_of, twins_of
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.web.access import requires
@@ -40,7 +40,7 @@ def order_at(uid: str) -> Order:
 @blueprint.get("")
 @requires(Permission.VIEW_ORDERS)
 def index() -> ResponseReturnValue:
-    unshipped = (Order.status == OrderStatus.PAID) | (Order.provider == fulfilment.CASH_ON_DELIVERY)
+    unshipped = (Order.status == OrderStatus.PAID) | (Order.provider == CASH.key)
     unshipped &= Order.holding & Order.shipped_at.is_(None) & (Order.kind == OrderKind.GOODS)
     todo = {"ship": (_("To ship"), unshipped), "flagged": (_("Flagged"), Order.attention != "")}
     return list_page(

@@ -8,7 +8,7 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import lazy_gettext as _l
 
-from shop.accounts.profile import address_key, remember_address
+from shop.accounts.profile import address_key
 from shop.carts.models import Cart
 from shop.carts.selection import Selection
 from shop.carts.store import change_selection
@@ -22,7 +22,6 @@ from shop.checkout.term_cards import term_cards
 from shop.core.contact import clean_email, clean_phone
 from shop.core.errors import Refusal
 from shop.core.ids import new_uid
-from shop.orders.models import Order
 from shop.shops.current import current_shop
 from shop.web.access import public
 from shop.web.forms import email_field, phone_field, text_field
@@ -93,29 +92,25 @@ def submit() -> ResponseReturnValue:
         return _page(_reprice(cart, with_code="update" in request.form))
     key = f"cart {cart.id} {request.form.get('checkout_key', '')[:40] or new_uid()}"
     form = CheckoutForm(delivered="street" in request.form)
-    code_refusal = None
+    change, code_refusal, order = partial(with_choices, form=request.form), None, None
     if request.form.get("coupon_code", "").strip():
         code_refusal = _reprice(cart, with_code=True).code_refusal
-    else:
-        change_selection(cart, partial(with_choices, form=request.form))
-    order = None
     if form.accepted() and "meal_day" in request.form:
         form.needs("phone")
     if form.http_status == 200 and not code_refusal and not quantity_mistake(request.form):
         with form.showing_refusals():
-            order = _place(cart, form.buyer(), key)
+            order = place_cart(
+                cart,
+                form.buyer(),
+                agreed=request.form.get("agreed", ""),
+                checkout_key=key,
+                change=change,
+                save_address_of=viewer(),
+            )
     if order := order or order_with_key(key):
         return after_placing(order)
+    change_selection(cart, change)
     return _page(Repriced(preview(cart.selection, _buyer()), code_refusal), refused=form)
-
-
-def _place(cart: Cart, buyer: Buyer, key: str) -> Order:
-    user = viewer()
-    is_new = user and buyer.address and user.addresses[:1] != (buyer.address,)
-    order = place_cart(cart, buyer, agreed=request.form.get("agreed", ""), checkout_key=key)
-    if is_new and user and buyer.address:
-        remember_address(user, buyer.address)
-    return order
 
 
 def _buyer() -> Buyer:

@@ -6,7 +6,7 @@ from flask import Blueprint, flash, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
-from wtforms import SelectField
+from wtforms import SelectChoice, SelectField
 
 from shop.checkout import supplies
 from shop.checkout.saved_cards import open_renewal, stop_renewing
@@ -38,7 +38,8 @@ def show(token: str) -> ResponseReturnValue:
     typed = asdict(supply.address) if supply.address else {}
     form = SupplyForm(data={"term_days": supply.term_days, **typed})
     form.term_days.choices = [
-        (term.days, _("%(days)d days", days=term.days)) for term in current_shop().supply_terms
+        SelectChoice(str(term.days), _("%(days)d days", days=term.days))
+        for term in current_shop().supply_terms
     ]
     for name in () if supply.address else ("name", *ADDRESS_FIELDS):
         delattr(form, name)

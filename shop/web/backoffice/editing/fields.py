@@ -170,7 +170,7 @@ class CountriesField(TypedField):
 
 
 class PickField(SelectField):
-    """One of `options()`, which are pairs of a value and its name. `blank` names the empty choice."""
+    """One of `options()`, pairs of a value and its name. `blank` names the empty choice."""
 
     def __init__(
         self,
