@@ -1,6 +1,7 @@
 from flask_babel import force_locale
 from sqlalchemy import delete
 
+from shop.accounts.api_keys import create_key
 from shop.accounts.passwords import hash_password
 from shop.core.db import db
 from shop.core.errors import SetupError
@@ -31,6 +32,7 @@ def fill_demo() -> None:
             shop.contact_email = f"hello@{shop.slug}.example.com"
             with inside(add(shop)):
                 demo.fill(People(password_hash))
+                create_key("Demo key", by=None, secret=f"demo-key-{shop.slug}")
                 # The invented history sends no mail.
                 db.session.execute(delete(Message))
 
@@ -41,4 +43,5 @@ def demo_sign_ins() -> list[str]:
         "  admin@example.com     the owner; the back office is at admin/",
         "  customer@example.com  a customer",
         "  member@example.com    a Gold member (Vita only)",
+        "Each shop's API key is demo-key-<slug>, and its API reference is at api/docs.",
     ]
