@@ -16,6 +16,7 @@ from shop.core.transactions import transaction
 from shop.jobs.mail_content import write_letter
 from shop.jobs.outcomes import Undeliverable
 from shop.jobs.smtp import send_letter
+from shop.jobs.webhooks import carry_webhook
 from shop.outbox.models import Channel, Message, MessageStatus
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
@@ -95,4 +96,7 @@ def _carry_email(message: Message) -> dict[str, Any]:
     return {"status": MessageStatus.SENT, "subject": letter.subject, "body": ""}
 
 
-_CARRIERS: dict[Channel, Callable[[Message], dict[str, Any]]] = {Channel.EMAIL: _carry_email}
+_CARRIERS: dict[Channel, Callable[[Message], dict[str, Any]]] = {
+    Channel.EMAIL: _carry_email,
+    Channel.WEBHOOK: carry_webhook,
+}

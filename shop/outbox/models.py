@@ -13,6 +13,7 @@ from shop.core.scope import ShopRecord
 
 class Channel(StrEnum):
     EMAIL = "email"
+    WEBHOOK = "webhook"
 
 
 class MessageStatus(StrEnum):

@@ -1,9 +1,10 @@
-"""Telling the customer, and the audit log, about a subscription."""
+"""Telling the customer, the audit log and the shop's webhooks about a subscription."""
 
 from typing import Any
 
 from shop.audit import log as audit
 from shop.outbox.posting import send_email
+from shop.outbox.webhooks import Topic, announce
 from shop.subscriptions.models import Subscription
 
 
@@ -24,3 +25,26 @@ def log_subscription(
     subscription: Subscription, action: str, *, by: audit.Actor | None = None, **details: Any
 ) -> None:
     audit.record(action, subscription.name, by=by, subscription=subscription.uid, **details)
+    if topic := next((topic for topic in Topic if topic == action), None):
+        announce(topic, lambda: _facts(subscription))
+
+
+def _facts(subscription: Subscription) -> dict[str, Any]:
+    plan, customer = subscription.plan, subscription.customer
+    person = customer or subscription.supply
+    return {
+        "uid": subscription.uid,
+        "kind": subscription.kind,
+        "status": subscription.status,
+        "name": subscription.name,
+        "plan_key": plan.key if plan else None,
+        "features": plan.features if plan else {},
+        "starts_at": subscription.starts_at,
+        "ends_at": subscription.ends_at,
+        "vouchers_issued": subscription.vouchers_issued,
+        "customer": {
+            "uid": customer.uid if customer else None,
+            "firebase_uid": customer.firebase_uid if customer else None,
+            "email": person.email if person else None,
+        },
+    }
