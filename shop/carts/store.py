@@ -5,7 +5,7 @@ from collections.abc import Callable
 from sqlalchemy import bindparam, select
 
 from shop.accounts.models import User
-from shop.carts.models import Cart
+from shop.carts.models import Cart, Contact
 from shop.carts.selection import Selection
 from shop.core.db import db
 from shop.core.scope import prepared
@@ -44,3 +44,9 @@ def save_selection(cart: Cart, selection: Selection) -> None:
 @retry_when_stale
 def change_selection(cart: Cart, change: Callable[[Selection], Selection]) -> None:
     save_selection(cart, change(cart.selection))
+
+
+@retry_when_stale
+@transaction(books=False)
+def save_contact(cart: Cart, contact: Contact, change: Callable[[Selection], Selection]) -> None:
+    cart.selection, cart.contact = change(cart.selection), contact

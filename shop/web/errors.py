@@ -1,16 +1,20 @@
-"""Errors as pages, or as one line of text for an HTMX request to show."""
+"""Errors as pages, as one line of text for an HTMX request to show, or as an API's JSON."""
 
 import logging
+from collections.abc import Callable
+from typing import Any
 
 from flask import Flask, Response, flash, make_response, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import OperationalError
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from shop.core.db import db
 from shop.core.errors import NotFound, Refusal
+from shop.web.api.dialects import ApiError
+from shop.web.api.failures import api_failure, request_dialect
 from shop.web.protection import form_token
 from shop.web.responses import go_to, referring_page, wants_fragment
 
@@ -18,11 +22,22 @@ log = logging.getLogger(__name__)
 
 
 def install(app: Flask) -> None:
-    app.register_error_handler(Refusal, _refused)
-    app.register_error_handler(NotFound, lambda _error: error_page(404))
+    app.register_error_handler(Refusal, _json_or(_refused))
+    app.register_error_handler(NotFound, _json_or(lambda _error: error_page(404)))
+    app.register_error_handler(ApiError, _json_or(lambda error: error_page(error.status)))
     app.register_error_handler(CSRFError, _stale_form)
     app.register_error_handler(OperationalError, _database_away)
-    app.register_error_handler(HTTPException, _http_error)
+    app.register_error_handler(HTTPException, _json_or(_http_error))
+
+
+def _json_or(page: Callable[[Any], ResponseReturnValue]) -> Callable[[Any], ResponseReturnValue]:
+    def handle(error: Exception) -> ResponseReturnValue:
+        if dialect := request_dialect():
+            db.session.rollback()
+            return api_failure(dialect, error)
+        return page(error)
+
+    return handle
 
 
 def error_page(status: int) -> Response:
@@ -54,7 +69,7 @@ def _http_error(error: HTTPException) -> ResponseReturnValue:
 def _database_away(error: OperationalError) -> ResponseReturnValue:
     log.warning("The database did not answer: %s", str(error.orig).partition("\n")[0])
     db.session.rollback()
-    return error_page(503)
+    return _json_or(_http_error)(ServiceUnavailable())
 
 
 def _refused(refusal: Refusal) -> ResponseReturnValue:

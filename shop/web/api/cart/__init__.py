@@ -1,0 +1,1 @@
+"""The cart and coupon API."""

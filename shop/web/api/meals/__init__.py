@@ -1,0 +1,1 @@
+"""The meal plans and vouchers API."""
