@@ -75,6 +75,10 @@ def _operation(operation: Operation, schemas: Schemas, definitions: Json) -> Jso
         for shape, status in operation.statuses.items()
     }
     responses["4XX"] = {"description": "The request was refused."} | failure
+    responses["414"] = {
+        "description": "The address is over 4 kB, so the web server refuses it.",
+        "content": {"text/html": {}},
+    }
     responses["5XX"] = {"description": "The request failed."} | failure
     written: Json = {
         "operationId": operation.name,

@@ -15,8 +15,8 @@ LARGEST_BODY = 1024 * 1024
 _MOST_ERRORS = 100
 _MESSAGES = {
     "missing": "Required field missing",
-    "greater_than_equal": "Must be greater than or equal to {ge:.0f}",
-    "less_than_equal": "Must be less than or equal to {le:.0f}",
+    "greater_than_equal": "Must be greater than or equal to {ge}",
+    "less_than_equal": "Must be less than or equal to {le}",
     "value_error": "{error}",
     "model_type": "Must be an object",
 }
@@ -72,4 +72,5 @@ def _path(location: Sequence[int | str]) -> str:
 
 def _message(error: ErrorDetails) -> str:
     own = _MESSAGES.get(error["type"])
-    return own.format(**error.get("ctx", {})) if own else error["msg"][:300]
+    facts = {name: str(fact).removesuffix(".0") for name, fact in error.get("ctx", {}).items()}
+    return own.format(**facts) if own else error["msg"][:300]

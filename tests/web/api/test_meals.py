@@ -151,6 +151,7 @@ def test_eligibility_follows_the_balance_the_menu_and_the_cutoff(diner, time):
     assert data(diner.ask(menuType="ON_DEMAND_MENU")) == unusable | {"reason": wrong_menu}
     assert refusal(diner.order(1, dish=-1)) == (400, wrong_menu)
     assert refusal(diner.ask(kitchenId="0" * 24)) == (404, "Kitchen not found")
+    assert diner.ask(date="0001-01-01").json["errors"][0]["field"] == "date"
     time.shift(timedelta(minutes=3))
     cutoff |= {"isPastCutoff": True, "message": "LUNCH ordering closed. Cutoff was 11:00."}
     assert data(diner.ask()) == unusable | {

@@ -133,6 +133,26 @@ def test_a_chunked_body_over_the_limit_is_refused(server):
     assert requests.post(f"{server.url}/s/vita/api/auth/login", data=chunks).status_code == 413
 
 
+def real_values(call, slug):
+    """Records for the generated requests to work on, by the name of the field."""
+    if slug == "vita":
+        cart = call("/api/catalog/cart/items", {"product_id": 1})["data"]
+        return {"cart_token": cart["cart_token"], "product_id": 2, "coupon_code": "SAVE10"}
+    if slug == "tiffin":
+        plans = [plan["_id"] for plan in call("/api/subscriptions/plans/active")["data"]["plans"]]
+        bought = call("/api/subscriptions/purchase", {"planId": plans[0]})["data"]["subscription"]
+        kitchen = call("/api/kitchens")["data"]["kitchens"][0]["_id"]
+        dish = call(f"/api/kitchens/{kitchen}/menu")["data"]["items"][0]["_id"]
+        ids = {"planId": plans[1], "subscription_id": bought["_id"], "menuItemId": dish}
+        meal = {"menuType": "MEAL_MENU", "phone": "9876543210"}
+        return ids | meal | {"kitchenId": kitchen, "kitchen_id": kitchen}
+    plan = call("/pricing")[1]["id"]
+    draft = call("/billing-local/drafts", {"planId": plan, "duration": "yearly"})["id"]
+    submission = call("/billing-local/submissions/pending")[0]["id"]
+    ids = {"planId": plan, "plan_id": plan, "requestId": draft, "request_id": draft}
+    return ids | {"submission_id": submission, "provider": "bkash", "couponCode": "SAVE20"}
+
+
 @pytest.mark.parametrize(
     ("slug", "who", "paths"),
     [
@@ -146,8 +166,12 @@ def test_generated_requests_find_no_unplanned_5xx_and_no_answer_outside_the_sche
     server, tmp_path, slug, who, paths
 ):
     call = Remote(server, slug, who, token=f"demo-key-{slug}")
-    if who and slug == "vita":
-        call("/api/catalog/cart/items", {"product_id": 1})
+    if who:
+        real = real_values(call, slug)
+    else:
+        create = {"type": "create", "ref": "new", "data": {"space_id": 1}}
+        trade = call("/trades/batch", {"operations": [create]})["refs"]["new"]
+        real = {"space_id": 1, "transactionId": trade}
     checks = "no_unplanned_5xx,status_code_conformance,content_type_conformance"
     command = [
         *(sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/s/{slug}/openapi.json"),
@@ -157,6 +181,7 @@ def test_generated_requests_find_no_unplanned_5xx_and_no_answer_outside_the_sche
         *("--suppress-health-check", "all", "--generation-database", "none"),
     ]
     hooks = {"SCHEMATHESIS_HOOKS": str(Path(__file__).parents[2] / "support" / "api_checks.py")}
+    hooks["REAL_VALUES"] = json.dumps(real)
     run = subprocess.run(
         command, cwd=tmp_path, env=server.env | hooks, capture_output=True, text=True
     )
