@@ -8,20 +8,24 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, exc
 
+import shop.accounts.api_keys
 import shop.accounts.models
 import shop.audit.log
 import shop.carts.models
 import shop.catalog.models
+import shop.core.idempotency
 import shop.core.rate_limits
 import shop.coupons.models
 import shop.orders.invoices
 import shop.orders.models
 import shop.outbox.models
+import shop.outbox.webhooks
 import shop.payments.gateways.attempts
 import shop.payments.models
 import shop.plans.models
 import shop.shops.models
 import shop.subscriptions.models
+import shop.trades.models
 import shop.vouchers.models  # noqa: F401  (importing a model registers its table)
 from shop.core.db import db
 from shop.core.errors import SetupError

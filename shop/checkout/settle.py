@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from flask_babel import gettext as _
 
 from shop.audit.log import Actor
+from shop.carts.payment import clear_paid_cart
 from shop.checkout.grants import grant, grant_problem
 from shop.checkout.holds import retake_holds
 from shop.checkout.refunds import return_unused_money
@@ -15,7 +16,7 @@ from shop.core.money import Money
 from shop.core.scope import first
 from shop.core.transactions import transaction
 from shop.orders.invoices import issue_invoice
-from shop.orders.models import Order
+from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
@@ -128,6 +129,8 @@ def _complete(order: Order, by: Actor | None) -> None:
     if order.total and (claim := open_claim(order)):
         _close(claim)
     subscription = grant(order)
+    if order.origin is Origin.API:
+        clear_paid_cart(order.id)
     if order.total:
         issue_invoice(order)
     log_order(order, "order.paid", by=by)

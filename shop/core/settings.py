@@ -15,6 +15,9 @@ from flask import current_app
 from shop.core.errors import SetupError
 
 _LONGEST_SOCKET_PATH = 100
+_FIREBASE_KEYS = (
+    "https://www.googleapis.com/service_accounts/v1/jwk/securetoken@system.gserviceaccount.com"
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Settings:
     base_url: str
     rate_limits: bool
     private_addresses: bool
+    firebase_keys_url: str
     proxies: int
     sweep_seconds: int
 
@@ -42,6 +46,8 @@ class Settings:
             base_url=_base_url(env),
             rate_limits=_switch(env, "SHOP_RATE_LIMITS", default=True),
             private_addresses=_switch(env, "SHOP_PRIVATE_ADDRESSES", default=False),
+            firebase_keys_url=_url(env, "SHOP_FIREBASE_KEYS_URL", "https", "http")
+            or _FIREBASE_KEYS,
             proxies=_number(env, "SHOP_PROXIES", default=0, least=0),
             sweep_seconds=_number(env, "SHOP_SWEEP_SECONDS", default=60, least=1),
         )

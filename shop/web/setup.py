@@ -8,6 +8,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from shop.core.settings import Settings
 from shop.web import access, assets, errors, protection, root, sessions, templating, tenancy
+from shop.web.api import pages as api
 from shop.web.backoffice import pages as backoffice
 from shop.web.storefront import pages as storefront
 
@@ -26,6 +27,7 @@ def set_up_web(app: Flask, settings: Settings) -> None:
         part.install(app)
     for blueprint in (root.blueprint, storefront.blueprint, backoffice.blueprint):
         app.register_blueprint(blueprint)
+    app.register_blueprint(api.blueprint)
     if hops := settings.proxies:
         proxied = ProxyFix(app.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)
         app.wsgi_app = proxied  # type: ignore[method-assign]

@@ -39,6 +39,8 @@ def sections() -> list[tuple[str, list[Link]]]:
         },
         _("Shop"): {
             "admin.mailbox.index": _("Mail"),
+            "admin.api_access.show": _("API access"),
+            "admin.webhook_endpoints.index": _("Webhooks"),
             "admin.audit.index": _("Audit log"),
         },
     }
