@@ -15,6 +15,9 @@ from flask import current_app
 from shop.core.errors import SetupError
 
 _LONGEST_SOCKET_PATH = 100
+_FIREBASE_KEYS = (
+    "https://www.googleapis.com/service_accounts/v1/jwk/securetoken@system.gserviceaccount.com"
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Settings:
     private_addresses: bool
     request_log: bool
     trusted_hosts: tuple[str, ...]
+    firebase_keys_url: str
     proxies: int
     sweep_seconds: int
     gateway_urls: Mapping[str, str | None] = field(hash=False)
@@ -51,6 +55,8 @@ class Settings:
             trusted_hosts=tuple(
                 env.get("SHOP_TRUSTED_HOSTS", "").lower().replace(",", " ").split()
             ),
+            firebase_keys_url=_url(env, "SHOP_FIREBASE_KEYS_URL", "https", "http")
+            or _FIREBASE_KEYS,
             proxies=_number(env, "SHOP_PROXIES", default=0, least=0),
             sweep_seconds=_number(env, "SHOP_SWEEP_SECONDS", default=60, least=1),
             gateway_urls={

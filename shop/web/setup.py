@@ -22,6 +22,7 @@ from shop.web import (
     translation,
     webhooks,
 )
+from shop.web.api import pages as api
 from shop.web.backoffice import pages as backoffice
 from shop.web.storefront import pages as storefront
 
@@ -57,6 +58,7 @@ def set_up_web(app: Flask, settings: Settings) -> None:
         webhooks.blueprint,
     ):
         app.register_blueprint(blueprint)
+    app.register_blueprint(api.blueprint)
     if hops := settings.proxies:
         proxied = ProxyFix(app.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)
         app.wsgi_app = proxied  # type: ignore[method-assign]

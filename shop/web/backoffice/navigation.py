@@ -55,6 +55,8 @@ def sections() -> list[tuple[str, list[Link]]]:
             "admin.staff.index": _("Staff"),
             "admin.checklist.show": _("Getting started"),
             "admin.mailbox.index": _("Mail"),
+            "admin.api_access.show": _("API access"),
+            "admin.webhook_endpoints.index": _("Webhooks"),
             "admin.audit.index": _("Audit log"),
         },
     }

@@ -1,6 +1,7 @@
 from flask import Blueprint
 
 from shop.web.backoffice import (
+    api_access,
     audit,
     checklist,
     customers,
@@ -13,6 +14,7 @@ from shop.web.backoffice import (
     review,
     security,
     staff,
+    webhook_endpoints,
 )
 from shop.web.backoffice.manage import (
     coupons,
@@ -48,6 +50,8 @@ for part in (
     settings.blueprint,
     staff.blueprint,
     security.blueprint,
+    api_access.blueprint,
+    webhook_endpoints.blueprint,
     mailbox.blueprint,
     audit.blueprint,
 ):
