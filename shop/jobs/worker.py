@@ -16,6 +16,7 @@ from rq.serializers import JSONSerializer
 
 from shop.core.settings import Settings
 from shop.jobs.delivery import deliver_due
+from shop.jobs.imports import work_on_imports
 from shop.jobs.sweep import sweep
 from shop.outbox.queue import JOB_TIMEOUT_SECONDS, QUEUE_NAME
 
@@ -72,6 +73,7 @@ def _schedule(queue: Queue, sweep_seconds: int) -> None:
     for task, seconds in (
         (sweep, sweep_seconds),
         (deliver_due, min(sweep_seconds, _OUTBOX_SECONDS)),
+        (work_on_imports, min(sweep_seconds, _OUTBOX_SECONDS)),
     ):
         scheduler.register(task, QUEUE_NAME, interval=seconds)
     while True:

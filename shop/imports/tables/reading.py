@@ -107,7 +107,7 @@ def _footer_index(body: list[Row], header: Row, *, ragged: bool) -> int:
     for index in range(end - 1, floor - 1, -1):
         row, cells = body[index], _filled(body[index])
         after_gap = index > 0 and row.number > body[index - 1].number + 1
-        is_total = _TOTAL.fullmatch(cells[0]) is not None
+        is_total = _TOTAL.fullmatch(cells[0]) and sum(cell[0].isalpha() for cell in cells) <= 2
         if is_total or (len(cells) == 1 and (after_gap or _REMARK.search(cells[0][:300]))):
             end = index
         elif len(cells) > 1 and (ragged or len(row.cells) * 2 > len(header.cells)):

@@ -1,0 +1,128 @@
+"""What importing a file would change. The preview shows a plan, and the import writes one."""
+
+from collections.abc import Set
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from flask_babel import gettext as _
+
+from shop.core.text import fold
+from shop.imports.products.drafts import ProductDraft, ProductFile, VariantDraft
+from shop.imports.products.stored import Catalogue, Values, pair_variants
+from shop.imports.tables import Problem, Unreadable
+
+
+class Outcome(StrEnum):
+    NEW = "new"
+    CHANGED = "changed"
+    UNCHANGED = "unchanged"
+
+
+@dataclass(slots=True)
+class Change:
+    # Empty for a new record.
+    before: Values
+    values: Values
+
+    @property
+    def after(self) -> Values:
+        return self.before | self.values
+
+
+@dataclass(slots=True)
+class ProductChange(Change):
+    row: int
+    variants: list[Change]
+    pictures: list[str]
+
+    @property
+    def outcome(self) -> Outcome:
+        if not self.before:
+            return Outcome.NEW
+        changed = self.values or any(variant.values for variant in self.variants)
+        return Outcome.CHANGED if changed else Outcome.UNCHANGED
+
+
+@dataclass
+class Plan:
+    file: ProductFile
+    problems: list[Problem]
+    products: list[ProductChange] = field(default_factory=list)
+    # Variants whose stock the file only repeats.
+    same_stock: list[int] = field(default_factory=list)
+
+
+def plan_import(file: ProductFile, *, keep_stock: Set[int] = frozenset()) -> Plan:
+    """`keep_stock` is an earlier preview's `same_stock`: sales since then must not be undone."""
+    plan, catalogue = Plan(file, list(file.problems)), Catalogue()
+    catalogue.reserve({draft.handle for draft in file.products})
+    rows_by_variant: dict[int, int] = {}
+    for draft in file.products:
+        try:
+            stored = catalogue.find(draft) or {}
+            variants = catalogue.variants[stored["id"]] if stored else []
+            change = _product_change(draft, stored, variants, catalogue)
+        except Unreadable as error:
+            plan.problems.append(Problem(draft.row, error.message))
+            continue
+        drafts = [each.values for each in draft.variants]
+        pairs = pair_variants(drafts, variants) if variants else [None] * len(drafts)
+        for variant, before in zip(draft.variants, pairs, strict=True):
+            if problem := _obstacle(variant, before, draft, variants, rows_by_variant):
+                plan.problems.append(Problem(variant.row, problem))
+            else:
+                change.variants.append(_variant_change(variant, before or {}, plan, keep_stock))
+        if change.variants:
+            plan.products.append(change)
+    plan.problems.sort(key=lambda problem: problem.row)
+    return plan
+
+
+def _differing(values: Values, before: Values) -> Values:
+    return {name: value for name, value in values.items() if before.get(name, ...) != value}
+
+
+def _product_change(
+    draft: ProductDraft, stored: Values, variants: list[Values], catalogue: Catalogue
+) -> ProductChange:
+    values = _differing(draft.values, stored)
+    if not stored:
+        if "title" not in values:
+            raise Unreadable(_("The name is missing, and no product has this SKU or handle."))
+        values["slug"] = draft.handle or catalogue.new_slug(values["title"])
+        return ProductChange({}, values, draft.row, [], draft.pictures)
+    if "category" in values and fold(values["category"]) == fold(stored["category"] or ""):
+        del values["category"]
+    if len(variants) > 1 and not draft.handle and "options" not in draft.variants[0].values:
+        # A row such as "Tea, large" names one variant, not the product.
+        values.pop("title", None)
+    own = [picture.name for picture in stored["pictures"]]
+    pictures = [url for url in draft.pictures if not any(name in url for name in own)]
+    return ProductChange(stored, values, draft.row, [], pictures)
+
+
+def _obstacle(
+    variant: VariantDraft,
+    before: Values | None,
+    product: ProductDraft,
+    stored: list[Values],
+    rows_by_variant: dict[int, int],
+) -> str | None:
+    if before:
+        if (earlier := rows_by_variant.setdefault(before["id"], variant.row)) != variant.row:
+            return _("This repeats row %(row)d. Give it its own SKU or options.", row=earlier)
+    elif "price" not in variant.values:
+        return _("The price is missing, and the shop does not have this variant yet.")
+    elif stored and len(product.variants) == 1 and not variant.values.keys() & {"options", "pack"}:
+        return _("This product has several variants. Give the SKU or the options of one.")
+    return None
+
+
+def _variant_change(draft: VariantDraft, before: Values, plan: Plan, keep: Set[int]) -> Change:
+    values = _differing(draft.values, before)
+    if before and "stock" in draft.values:
+        if "stock" not in values:
+            plan.same_stock.append(before["id"])
+        elif draft.stock_is_old or before["id"] in keep:
+            del values["stock"]
+    return Change(before, values)

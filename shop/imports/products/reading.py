@@ -1,0 +1,96 @@
+"""From a file's bytes to drafts. Nothing here reads or writes the catalogue."""
+
+from collections.abc import Callable, Iterator
+
+from flask_babel import gettext as _
+
+from shop.core.errors import Refusal
+from shop.core.text import fold
+from shop.imports.products.cells import Cells, known_headings
+from shop.imports.products.drafts import ProductFile, options_key
+from shop.imports.products.sheet import read_sheet
+from shop.imports.products.woocommerce import is_woocommerce, read_woocommerce
+from shop.imports.tables import Problem, Row, read_table
+from shop.imports.tables.table import quoted
+
+_ROWS_PER_REPORT = 2000
+_WORTH_IMPORTING = ("price", "regular_price", "sale_price", "stock")
+
+
+def read_products(
+    data: bytes,
+    *,
+    encoding: str | None = None,
+    progress: Callable[[float], None] = lambda _share: None,
+) -> ProductFile:
+    table = read_table(data, headings=known_headings(), encoding=encoding)
+    file = ProductFile("sheet", problems=list(table.problems))
+    file.warnings += [Problem(table.heading_row, note) for note in table.notes]
+    for row in table.skipped:
+        text = quoted(" ".join(row.cells).strip())
+        file.warn(row, _("%(text)s looks like a title or footer, and is left out.", text=text))
+    cells = Cells(table, file)
+    _require_columns(cells)
+    rows = _counted(table.rows, progress)
+    if is_woocommerce(cells):
+        file.layout = "woocommerce"
+        read_woocommerce(cells, rows)
+    else:
+        file.layout = "shopify" if cells.has("tracker") else "sheet"
+        _warn_of_unread_columns(cells)
+        read_sheet(cells, rows)
+    _report_repeats(file)
+    return file
+
+
+def _require_columns(cells: Cells) -> None:
+    if not any(map(cells.has, ("title", "sku", "handle"))):
+        message = _("No column is headed Name, Title or SKU. The headings found: %(found)s.")
+    elif not any(map(cells.has, _WORTH_IMPORTING)):
+        message = _("No column is headed Price or Stock. The headings found: %(found)s.")
+    elif not cells.table.rows and not cells.table.problems:
+        message = _("There are no rows under the headings %(found)s.")
+    else:
+        return
+    raise Refusal(message % {"found": ", ".join(map(quoted, cells.table.headings[:10]))})
+
+
+def _warn_of_unread_columns(cells: Cells) -> None:
+    """A misspelt Stock heading would otherwise go unnoticed."""
+    read = {*cells.at.values(), *(column for pair in cells.option_columns for column in pair)}
+    headings = enumerate(cells.table.headings)
+    unread = [quoted(text) for index, text in headings if text and index not in read]
+    if unread and cells.file.layout == "sheet":
+        message = _("These columns are not imported: %(names)s.", names=", ".join(unread[:20]))
+        cells.file.warnings.append(Problem(cells.table.heading_row, message))
+
+
+def _counted(rows: list[Row], progress: Callable[[float], None]) -> Iterator[Row]:
+    for index, row in enumerate(rows):
+        if index % _ROWS_PER_REPORT == 0:
+            progress(index / len(rows))
+        yield row
+
+
+def _report_repeats(file: ProductFile) -> None:
+    """Two rows that name one variant. Under handles SKUs may repeat, as they do in Shopify."""
+    seen: dict[object, int] = {}
+    for product in file.products:
+        for variant in product.variants:
+            values = variant.values
+            sku, options = fold(values.get("sku", "")), options_key(values.get("options", {}))
+            keys: list[object] = []
+            if not values.get("archived") and len(product.variants) > 1:
+                keys.append(
+                    (product.row, options or sku, values.get("pack"), values.get("capsules"))
+                )
+            if not product.handle and not options:
+                keys.append(
+                    ("sku", sku) if sku else ("title", fold(product.values.get("title", "")))
+                )
+            firsts = (seen.setdefault(key, variant.row) for key in keys if key != ("title", ""))
+            if earlier := next((row for row in firsts if row != variant.row), None):
+                message = _(
+                    "This repeats row %(row)d. Give it its own SKU or options.", row=earlier
+                )
+                file.problems.append(Problem(variant.row, message))

@@ -1,0 +1,88 @@
+"""Upload a product file, look at what it would change, and import it."""
+
+from flask import Blueprint, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+from sqlalchemy import select
+from wtforms import FileField, SelectField
+
+from shop.accounts.roles import Permission
+from shop.core.db import db
+from shop.core.errors import Refusal
+from shop.core.scope import one
+from shop.imports.products import uploads
+from shop.imports.products.models import ProductImport
+from shop.imports.products.pictures import failed_pictures, picture_counts
+from shop.imports.tables import read_limited
+from shop.web.access import requires
+from shop.web.forms import Form
+from shop.web.responses import go_to, page_or_fragment
+from shop.web.sessions import signed_in_user
+
+blueprint = Blueprint("product_import", __name__, url_prefix="/import")
+
+_RECENT = 10
+
+
+class UploadForm(Form):
+    file = FileField(
+        _l("Product file"),
+        description=_l("CSV or xlsx, up to 20 MB and 200,000 rows."),
+        render_kw={"accept": ".csv,.tsv,.txt,.xlsx"},
+    )
+    encoding = SelectField(
+        _l("Text encoding"),
+        description=_l("Change this only if letters look wrong in the preview."),
+        default="",
+        choices=lambda: [
+            ("", _("Detect it")),
+            ("cp1252", _("Western European")),
+            ("cp1250", _("Central European")),
+            ("cp1251", _("Cyrillic")),
+            ("cp1253", _("Greek")),
+            ("cp1254", _("Turkish")),
+            ("cp1256", _("Arabic")),
+            ("cp932", _("Japanese")),
+            ("mac_roman", _("Older Macs")),
+        ],
+    )
+
+
+@blueprint.route("", methods=["GET", "POST"])
+@requires(Permission.MANAGE_CATALOGUE)
+def index() -> ResponseReturnValue:
+    form = UploadForm()
+    if form.accepted():
+        with form.showing_refusals():
+            if not (file := request.files.get("file")):
+                raise Refusal(_("Choose a file."), field="file")
+            name = "".join(filter(str.isprintable, file.filename or ""))[:200]
+            data, encoding = read_limited(file.stream), form.encoding.data or None
+            job = uploads.upload(data, name, by=signed_in_user(), encoding=encoding)
+            return go_to(url_for(".show", uid=job.uid))
+    recent = select(ProductImport).order_by(ProductImport.id.desc()).limit(_RECENT)
+    return form.page(
+        "backoffice/product_import/index.html", recent=db.session.scalars(recent).all()
+    )
+
+
+@blueprint.get("/<uid>")
+@requires(Permission.MANAGE_CATALOGUE)
+def show(uid: str) -> ResponseReturnValue:
+    job = one(ProductImport, ProductImport.uid == uid)
+    return page_or_fragment(
+        "backoffice/product_import/show.html",
+        "backoffice/product_import/_state.html",
+        job=job,
+        pictures=picture_counts(job.id),
+        failed_pictures=failed_pictures(job.id),
+    )
+
+
+@blueprint.post("/<uid>")
+@requires(Permission.MANAGE_CATALOGUE)
+def confirm(uid: str) -> ResponseReturnValue:
+    job = one(ProductImport, ProductImport.uid == uid)
+    uploads.confirm(job, by=signed_in_user(), with_pictures="pictures" in request.form)
+    return go_to(url_for(".show", uid=uid))
