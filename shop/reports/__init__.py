@@ -1,0 +1,1 @@
+"""Figures and files about a shop. Nothing here writes."""
