@@ -76,6 +76,12 @@ def test_a_plain_sheet_takes_prices_as_people_write_them(pocket):
     assert [each.title for each in browse(category=None, search="OIL", page=1).rows] == ["Oil"]
 
 
+def test_a_sale_price_of_zero_is_no_sale_and_unread_columns_are_named(vita):
+    plan = imported("Name,Price,Sale price,In stock,Shelf\nOats,5,0,7,A\nRye,5,4,1,B\n")
+    assert variants("oats") + variants("rye") == [("", "", 500, None, 7), ("", "", 400, 500, 1)]
+    assert plan.file.warnings[0].message == "These columns are not imported: “Shelf”."
+
+
 def test_one_bad_row_stops_all_and_every_bad_row_is_named(vita):
     rows = ["Good,G,1,1", "A,A,n/a,1", "B,B,1,5,1", "C,C,,1", "D,D,1,2.5", "E,G,1,1", ",F,1,1"]
     plan = imported("\n".join(["Name,SKU,Price,Stock", *rows, "H,H,-1,1", "I,8.7E+12,1,1"]))

@@ -63,7 +63,11 @@ def test_a_file_reads_the_same_however_it_was_saved(data, headings):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Чай зелёный листовой с жасмином", "cp1251"), ("Crème brûlée à la française", "cp1252")],
+    [
+        ("Чай зелёный листовой с жасмином", "cp1251"),
+        ("Crème brûlée à la française", "cp1252"),
+        ("Чай мята", "cp1251"),
+    ],
 )
 def test_a_guessed_code_page_is_named(name, encoding):
     table = read_table(f"Name,Price\n{name},4\n".encode(encoding))

@@ -118,6 +118,14 @@ class Cells:
         if not self.has("price"):
             units = (shop.currency, *{"BDT": ["tk"], "INR": ["rs"]}.get(shop.currency, []))
             self.at["price"] = table.column(*(f"{n} {u}" for n in HEADINGS["price"] for u in units))
+        counts = table.values(self.at["in_stock"])
+        if (
+            not self.has("stock")
+            and not self.has("published")
+            and all(c[0].isdigit() for c in counts)
+        ):
+            # WooCommerce's "In stock?" is a flag, but in a plain sheet it is a count.
+            self.at["stock"] = self.at["in_stock"]
         prices = table.values(*(self.at[name] for name in _PRICES))
         self.mark: DecimalMark | None = decimal_mark_of(prices, currency=shop.currency)
         if self.has("exported_stock") or self.has("tracker"):

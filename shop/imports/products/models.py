@@ -66,7 +66,10 @@ class PictureFetch(ShopRecord):
     """Kept after the fetch, so that a second import does not add the picture again."""
 
     __tablename__ = "picture_fetches"
-    __table_args__ = (UniqueConstraint("product_id", "address"), Index(None, "status", "due_at"))
+    __table_args__ = (
+        UniqueConstraint("product_id", "address"),
+        Index(None, "status", "due_at", "id"),
+    )
 
     product_id: Mapped[int] = mapped_column(ForeignKey("products.id", ondelete="CASCADE"))
     import_id: Mapped[int | None] = mapped_column(ForeignKey("product_imports.id"), index=True)

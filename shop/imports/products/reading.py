@@ -14,6 +14,7 @@ from shop.imports.tables import Problem, Row, read_table
 from shop.imports.tables.table import quoted
 
 _ROWS_PER_REPORT = 2000
+_WOOCOMMERCE_ONLY = ("id", "parent", "in_stock", "visibility", "sale_starts", "sale_ends")
 _WORTH_IMPORTING = ("price", "regular_price", "sale_price", "stock")
 
 
@@ -38,6 +39,9 @@ def read_products(
     else:
         file.layout = "shopify" if cells.has("tracker") else "sheet"
         _warn_of_unread_columns(cells)
+        if cells.has("tracker") and not cells.has("stock"):
+            message = _("The file has no stock counts, so new variants' stock is not tracked.")
+            file.warnings.append(Problem(table.heading_row, message))
         read_sheet(cells, rows)
     _report_repeats(file)
     return file
@@ -57,7 +61,8 @@ def _require_columns(cells: Cells) -> None:
 
 def _warn_of_unread_columns(cells: Cells) -> None:
     """A misspelt Stock heading would otherwise go unnoticed."""
-    read = {*cells.at.values(), *(column for pair in cells.option_columns for column in pair)}
+    read: set[object] = {at for name, at in cells.at.items() if name not in _WOOCOMMERCE_ONLY}
+    read.update(column for pair in cells.option_columns for column in pair)
     headings = enumerate(cells.table.headings)
     unread = [quoted(text) for index, text in headings if text and index not in read]
     if unread and cells.file.layout == "sheet":

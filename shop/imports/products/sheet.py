@@ -97,6 +97,9 @@ def _prices(cells: Cells, row: Row) -> dict[str, int | None]:
     if not names:
         return {}
     given = [amount for name in names if (amount := cells.money(row, name)) is not None]
+    if len(given) > 1 and cells.money(row, "sale_price") == 0:
+        # Sheets write 0 for "not on sale".
+        del given[0]
     if not given:
         raise Unreadable(_("The price is missing."))
     prices: dict[str, int | None] = {"price": given[0]}

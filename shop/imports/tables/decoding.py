@@ -17,7 +17,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WESTERN = "cp1252"
-CODE_PAGES = (_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp932", "mac_roman")
+_LATIN_PAGES = [_WESTERN, "cp1250", "cp1254", "mac_roman"]
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1256", "cp932", "gbk", "cp949"]
+# Accented letters come one or two at a time. Whole words of them are another script.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 64 * 1024
 
@@ -65,7 +68,11 @@ def _unmarked_unicode(data: bytes) -> str | None:
 def _likely_code_page(data: bytes) -> str:
     """Western European, unless another code page reads clearly better."""
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=list(CODE_PAGES))
+    if _OTHER_SCRIPT.search(sample):
+        other = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
+        if other is not None:
+            return other.encoding
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=_LATIN_PAGES)
     if (best := matches.best()) is None:
         return _WESTERN
     western = next((match for match in matches if _WESTERN in match.could_be_from_charset), None)

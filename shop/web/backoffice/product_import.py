@@ -44,6 +44,8 @@ class UploadForm(Form):
             ("cp1254", _("Turkish")),
             ("cp1256", _("Arabic")),
             ("cp932", _("Japanese")),
+            ("gbk", _("Simplified Chinese")),
+            ("cp949", _("Korean")),
             ("mac_roman", _("Older Macs")),
         ],
     )
