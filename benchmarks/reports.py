@@ -95,7 +95,8 @@ def measure(orders: int = 200_000, import_rows: int = 0) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        with create_app(Settings.from_environment({"SHOP_DATA_DIR": folder})).app_context():
+        app = create_app(Settings.from_environment({"SHOP_DATA_DIR": folder}))
+        with app.app_context():
             migrate()
             fill_demo()
             shop = find_shop(Shop.slug == "vita")
