@@ -14,12 +14,14 @@ import shop.carts.models
 import shop.catalog.models
 import shop.core.rate_limits
 import shop.coupons.models
+import shop.imports.products.models
 import shop.orders.invoices
 import shop.orders.models
 import shop.outbox.models
 import shop.payments.gateways.attempts
 import shop.payments.models
 import shop.plans.models
+import shop.reports.indexes
 import shop.shops.models
 import shop.subscriptions.models
 import shop.vouchers.models  # noqa: F401  (importing a model registers its table)

@@ -33,11 +33,14 @@ def sections() -> list[tuple[str, list[Link]]]:
     """Only what this member of staff may open."""
     menu = {
         _("Sales"): {
+            "admin.dashboard.index": _("Dashboard"),
             "admin.review.queue": _("Payments to review"),
             "admin.orders.index": _("Orders"),
             "admin.kitchen_lists.show": _("Kitchen lists"),
         },
         _("Shop"): {
+            "admin.product_import.index": _("Import products"),
+            "admin.exports.index": _("Export"),
             "admin.mailbox.index": _("Mail"),
             "admin.audit.index": _("Audit log"),
         },
