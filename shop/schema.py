@@ -16,6 +16,7 @@ import shop.catalog.models
 import shop.core.idempotency
 import shop.core.rate_limits
 import shop.coupons.models
+import shop.imports.products.models
 import shop.orders.invoices
 import shop.orders.models
 import shop.outbox.models
@@ -27,6 +28,7 @@ import shop.payments.gateways.mandates
 import shop.payments.gateways.payouts
 import shop.payments.models
 import shop.plans.models
+import shop.reports.indexes
 import shop.shops.models
 import shop.shops.pages
 import shop.subscriptions.models

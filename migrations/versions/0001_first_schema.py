@@ -59,6 +59,22 @@ def upgrade():
         sa.UniqueConstraint("slug", name=op.f("uq_shops_slug")),
     )
     op.create_table(
+        "api_keys",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("uid", sa.String(length=24), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("digest", sa.String(length=64), nullable=False),
+        sa.Column("ending", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("used_at", sa.DateTime(), nullable=True),
+        sa.Column("revoked_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_api_keys_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_api_keys")),
+        sa.UniqueConstraint("digest", name=op.f("uq_api_keys_digest")),
+        sa.UniqueConstraint("uid", name=op.f("uq_api_keys_uid")),
+    )
+    op.create_table(
         "bkash_tokens",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("shop_id", sa.Integer(), nullable=False),
@@ -182,6 +198,28 @@ def upgrade():
         batch_op.create_index(batch_op.f("ix_gateway_events_check_at"), ["check_at"], unique=False)
 
     op.create_table(
+        "idempotency_keys",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.String(length=64), nullable=False),
+        sa.Column("request", sa.String(length=64), nullable=False),
+        sa.Column("status", sa.Integer(), nullable=True),
+        sa.Column("sealed_body", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["shop_id"], ["shops.id"], name=op.f("fk_idempotency_keys_shop_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_idempotency_keys")),
+        sa.UniqueConstraint("shop_id", "key", name=op.f("uq_idempotency_keys_shop_id_key")),
+    )
+    with op.batch_alter_table("idempotency_keys", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_idempotency_keys_shop_id_created_at"),
+            ["shop_id", "created_at"],
+            unique=False,
+        )
+
+    op.create_table(
         "info_pages",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("shop_id", sa.Integer(), nullable=False),
@@ -199,7 +237,7 @@ def upgrade():
         sa.Column("uid", sa.String(length=24), nullable=False),
         sa.Column(
             "channel",
-            sa.Enum("email", name="channel", native_enum=False, length=32),
+            sa.Enum("email", "webhook", name="channel", native_enum=False, length=32),
             nullable=False,
         ),
         sa.Column("topic", sa.Text(), nullable=False),
@@ -235,6 +273,9 @@ def upgrade():
         )
         batch_op.create_index(
             batch_op.f("ix_outbox_status_due_at"), ["status", "due_at"], unique=False
+        )
+        batch_op.create_index(
+            "messages_by_status", ["shop_id", "channel", "status", "id"], unique=False
         )
 
     op.create_table(
@@ -302,6 +343,24 @@ def upgrade():
         sa.UniqueConstraint("shop_id", "firebase_uid", name=op.f("uq_users_shop_id_firebase_uid")),
         sa.UniqueConstraint("uid", name=op.f("uq_users_uid")),
     )
+    with op.batch_alter_table("users", schema=None) as batch_op:
+        batch_op.create_index("users_in_order", ["shop_id", "id"], unique=False)
+
+    op.create_table(
+        "webhook_endpoints",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("uid", sa.String(length=24), nullable=False),
+        sa.Column("url", sa.Text(), nullable=False),
+        sa.Column("topics", sa.Text(), nullable=False),
+        sa.Column("sealed_secret", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["shop_id"], ["shops.id"], name=op.f("fk_webhook_endpoints_shop_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_webhook_endpoints")),
+        sa.UniqueConstraint("uid", name=op.f("uq_webhook_endpoints_uid")),
+    )
     op.create_table(
         "zones",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -312,26 +371,6 @@ def upgrade():
         sa.PrimaryKeyConstraint("id", name=op.f("pk_zones")),
         sa.UniqueConstraint("uid", name=op.f("uq_zones_uid")),
     )
-    op.create_table(
-        "carts",
-        sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("shop_id", sa.Integer(), nullable=False),
-        sa.Column("token", sa.Text(), nullable=False),
-        sa.Column("customer_id", sa.Integer(), nullable=True),
-        sa.Column("selection", sa.Text(), nullable=False),
-        sa.Column("updated_at", sa.DateTime(), nullable=False),
-        sa.Column("version", sa.Integer(), nullable=False),
-        sa.ForeignKeyConstraint(["customer_id"], ["users.id"], name=op.f("fk_carts_customer_id")),
-        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_carts_shop_id")),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_carts")),
-        sa.UniqueConstraint("customer_id", name=op.f("uq_carts_customer_id")),
-        sa.UniqueConstraint("token", name=op.f("uq_carts_token")),
-    )
-    with op.batch_alter_table("carts", schema=None) as batch_op:
-        batch_op.create_index(
-            batch_op.f("ix_carts_shop_id_updated_at"), ["shop_id", "updated_at"], unique=False
-        )
-
     op.create_table(
         "kitchens",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -385,6 +424,50 @@ def upgrade():
         sa.UniqueConstraint("shop_id", "key", name=op.f("uq_plans_shop_id_key")),
         sa.UniqueConstraint("uid", name=op.f("uq_plans_uid")),
     )
+    op.create_table(
+        "product_imports",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("uid", sa.String(length=24), nullable=False),
+        sa.Column("file_name", sa.Text(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=True),
+        sa.Column("encoding", sa.Text(), nullable=True),
+        sa.Column(
+            "status",
+            sa.Enum(
+                "checking",
+                "previewed",
+                "importing",
+                "done",
+                "failed",
+                name="importstatus",
+                native_enum=False,
+                length=32,
+            ),
+            nullable=False,
+        ),
+        sa.Column("percent", sa.Integer(), nullable=False),
+        sa.Column("due_at", sa.DateTime(), nullable=False),
+        sa.Column("attempts", sa.Integer(), nullable=False),
+        sa.Column("report", sa.Text(), nullable=False),
+        sa.Column("same_stock", sa.Text(), nullable=False),
+        sa.Column("failure", sa.Text(), nullable=False),
+        sa.Column("with_pictures", sa.Boolean(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_product_imports_shop_id")),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_product_imports_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_product_imports")),
+        sa.UniqueConstraint("uid", name=op.f("uq_product_imports_uid")),
+    )
+    with op.batch_alter_table("product_imports", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_product_imports_shop_id_id"), ["shop_id", "id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_product_imports_status_due_at"), ["status", "due_at"], unique=False
+        )
+
     op.create_table(
         "plan_prices",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -463,6 +546,7 @@ def upgrade():
         sa.UniqueConstraint("uid", name=op.f("uq_products_uid")),
     )
     with op.batch_alter_table("products", schema=None) as batch_op:
+        batch_op.create_index("goods_in_order", ["shop_id", "kitchen_id", "id"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_products_category_id_listing_id"),
             ["category_id", "listing", "id"],
@@ -568,6 +652,14 @@ def upgrade():
             unique=True,
             sqlite_where=sa.text("kind = 'meal' AND status IN ('active', 'paused')"),
             postgresql_where=sa.text("kind = 'meal' AND status IN ('active', 'paused')"),
+        )
+        batch_op.create_index(
+            "subscriptions_by_plan", ["shop_id", "plan_id", "status", "ends_at"], unique=False
+        )
+        batch_op.create_index(
+            "subscriptions_by_time_cancelled",
+            ["shop_id", "kind", "status", "cancelled_at"],
+            unique=False,
         )
 
     op.create_table(
@@ -709,6 +801,48 @@ def upgrade():
                 "origin = 'renewal' AND status IN ('awaiting_payment', 'in_review', 'rejected')"
             ),
         )
+        batch_op.create_index("orders_by_time_paid", ["shop_id", "status", "paid_at"], unique=False)
+        batch_op.create_index("orders_of_customer", ["shop_id", "customer_id"], unique=False)
+
+    op.create_table(
+        "picture_fetches",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Integer(), nullable=False),
+        sa.Column("import_id", sa.Integer(), nullable=True),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column(
+            "status",
+            sa.Enum("pending", "done", "failed", name="fetchstatus", native_enum=False, length=32),
+            nullable=False,
+        ),
+        sa.Column("due_at", sa.DateTime(), nullable=False),
+        sa.Column("attempts", sa.Integer(), nullable=False),
+        sa.Column("failure", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["import_id"], ["product_imports.id"], name=op.f("fk_picture_fetches_import_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["product_id"],
+            ["products.id"],
+            name=op.f("fk_picture_fetches_product_id"),
+            ondelete="CASCADE",
+        ),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_picture_fetches_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_picture_fetches")),
+        sa.UniqueConstraint(
+            "product_id", "address", name=op.f("uq_picture_fetches_product_id_address")
+        ),
+    )
+    with op.batch_alter_table("picture_fetches", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_picture_fetches_import_id"), ["import_id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_picture_fetches_status_due_at_id"),
+            ["status", "due_at", "id"],
+            unique=False,
+        )
 
     op.create_table(
         "variants",
@@ -741,6 +875,7 @@ def upgrade():
         batch_op.create_index(
             batch_op.f("ix_variants_shop_id_sku"), ["shop_id", "sku"], unique=False
         )
+        batch_op.create_index("variants_of_product", ["shop_id", "product_id"], unique=False)
 
     op.create_table(
         "audit_events",
@@ -762,6 +897,31 @@ def upgrade():
         batch_op.create_index(batch_op.f("ix_audit_events_order_id"), ["order_id"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_audit_events_shop_id_id"), ["shop_id", "id"], unique=False
+        )
+
+    op.create_table(
+        "carts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("token", sa.Text(), nullable=False),
+        sa.Column("customer_id", sa.Integer(), nullable=True),
+        sa.Column("selection", sa.Text(), nullable=False),
+        sa.Column("contact", sa.Text(), nullable=True),
+        sa.Column("order_id", sa.Integer(), nullable=True),
+        sa.Column("ordered", sa.Text(), nullable=True),
+        sa.Column("updated_at", sa.DateTime(), nullable=False),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["customer_id"], ["users.id"], name=op.f("fk_carts_customer_id")),
+        sa.ForeignKeyConstraint(["order_id"], ["orders.id"], name=op.f("fk_carts_order_id")),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_carts_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_carts")),
+        sa.UniqueConstraint("customer_id", name=op.f("uq_carts_customer_id")),
+        sa.UniqueConstraint("token", name=op.f("uq_carts_token")),
+    )
+    with op.batch_alter_table("carts", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_carts_order_id"), ["order_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_carts_shop_id_updated_at"), ["shop_id", "updated_at"], unique=False
         )
 
     op.create_table(
@@ -798,6 +958,9 @@ def upgrade():
         sa.UniqueConstraint("uid", name=op.f("uq_claims_uid")),
     )
     with op.batch_alter_table("claims", schema=None) as batch_op:
+        batch_op.create_index(
+            "claims_by_time_reviewed", ["shop_id", "status", "reviewed_at"], unique=False
+        )
         batch_op.create_index(batch_op.f("ix_claims_order_id"), ["order_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_claims_shop_id_key"), ["shop_id", "key"], unique=False)
         batch_op.create_index(
@@ -886,6 +1049,8 @@ def upgrade():
         sa.UniqueConstraint("uid", name=op.f("uq_invoices_uid")),
     )
     with op.batch_alter_table("invoices", schema=None) as batch_op:
+        batch_op.create_index("invoices_in_order", ["shop_id", "id"], unique=False)
+        batch_op.create_index("invoices_of_order", ["shop_id", "order_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_invoices_order_id"), ["order_id"], unique=False)
 
     op.create_table(
@@ -995,6 +1160,7 @@ def upgrade():
             sqlite_where=sa.text("voided_at IS NULL"),
             postgresql_where=sa.text("voided_at IS NULL"),
         )
+        batch_op.create_index("payments_of_order", ["shop_id", "order_id"], unique=False)
 
     op.create_table(
         "refunds",
@@ -1028,7 +1194,20 @@ def upgrade():
         batch_op.create_index(
             batch_op.f("ix_refunds_shop_id_status_id"), ["shop_id", "status", "id"], unique=False
         )
+        batch_op.create_index("refunds_of_order", ["shop_id", "order_id"], unique=False)
 
+    op.create_table(
+        "trades",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("order_id", sa.Integer(), nullable=False),
+        sa.Column("facts", sa.JSON(), nullable=False),
+        sa.Column("deleted", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["order_id"], ["orders.id"], name=op.f("fk_trades_order_id")),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_trades_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_trades")),
+        sa.UniqueConstraint("order_id", name=op.f("uq_trades_order_id")),
+    )
     op.create_table(
         "vouchers",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -1154,6 +1333,51 @@ def upgrade():
             ["shop_id", "transaction_id"],
             unique=False,
         )
+
+    op.create_table(
+        "trade_entries",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("trade_id", sa.Integer(), nullable=False),
+        sa.Column(
+            "type",
+            sa.Enum(
+                "ITR",
+                "SO",
+                "BILL",
+                "PAY",
+                "PO",
+                "DMG",
+                "RTR",
+                "TAX",
+                "UNDF",
+                name="entrytype",
+                native_enum=False,
+                length=32,
+            ),
+            nullable=False,
+        ),
+        sa.Column("item_id", sa.BigInteger(), nullable=False),
+        sa.Column("variant_id", sa.Integer(), nullable=True),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("sku", sa.Text(), nullable=False),
+        sa.Column("notes", sa.Text(), nullable=False),
+        sa.Column("quantity", sa.BigInteger(), nullable=False),
+        sa.Column("price", sa.BigInteger(), nullable=False),
+        sa.Column("discount", sa.BigInteger(), nullable=False),
+        sa.Column("weight", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_trade_entries_shop_id")),
+        sa.ForeignKeyConstraint(
+            ["trade_id"], ["trades.id"], name=op.f("fk_trade_entries_trade_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["variant_id"], ["variants.id"], name=op.f("fk_trade_entries_variant_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_trade_entries")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("trade_entries", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_trade_entries_trade_id"), ["trade_id"], unique=False)
 
     op.create_table(
         "gateway_payouts",

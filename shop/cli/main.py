@@ -2,7 +2,7 @@ import sys
 
 import click
 
-from shop.cli import backups, serve, shops, upkeep
+from shop.cli import backups, importing, importing_products, serve, shops, upkeep
 from shop.core.errors import Refusal, SetupError
 
 _COMMANDS = [
@@ -15,13 +15,19 @@ _COMMANDS = [
     backups.restore,
     shops.add_shop,
     shops.reset_password,
+    importing.importing,
 ]
+importing.importing.add_command(importing_products.products)
 
 
 @click.group(commands=_COMMANDS)
 @click.version_option(package_name="tillside")
 def shop() -> None:
     """Tillside: a storefront and back office."""
+
+
+shop.add_command(importing.importing)
+importing.importing.add_command(importing_products.products)
 
 
 def main() -> None:

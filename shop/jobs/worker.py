@@ -16,11 +16,14 @@ from rq.serializers import JSONSerializer
 
 from shop.core.settings import Settings
 from shop.jobs.delivery import deliver_due
+from shop.jobs.imports import work_on_imports
 from shop.jobs.sweep import sweep
 from shop.outbox.queue import JOB_TIMEOUT_SECONDS, QUEUE_NAME
 
 _OUTBOX_SECONDS = 10
 _RECONNECT_SECONDS = 1
+# How long the worker waits on an empty queue. Its socket must wait longer.
+_IDLE_SECONDS = 30
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +33,7 @@ class _Worker(SimpleWorker):
 
     app: Flask
     stopping = False
+    dequeue_timeout = _IDLE_SECONDS
     max_connection_wait_time = _RECONNECT_SECONDS
 
     def perform_job(self, job: Job, queue: Queue, execution: Execution) -> bool:
@@ -46,7 +50,9 @@ class _Worker(SimpleWorker):
 
 def run_worker(app: Flask) -> None:
     settings: Settings = app.config["SETTINGS"]
-    connection = Redis.from_url(settings.redis_url, socket_connect_timeout=5)
+    connection = Redis.from_url(
+        settings.redis_url, socket_connect_timeout=5, socket_timeout=_IDLE_SECONDS + 10
+    )
     queue = Queue(QUEUE_NAME, connection=connection, serializer=JSONSerializer)
     Thread(target=_schedule, args=(queue, settings.sweep_seconds), daemon=True).start()
     while not _work_until_stopped(app, queue):
@@ -72,6 +78,7 @@ def _schedule(queue: Queue, sweep_seconds: int) -> None:
     for task, seconds in (
         (sweep, sweep_seconds),
         (deliver_due, min(sweep_seconds, _OUTBOX_SECONDS)),
+        (work_on_imports, min(sweep_seconds, _OUTBOX_SECONDS)),
     ):
         scheduler.register(task, QUEUE_NAME, interval=seconds)
     while True:

@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, delete, select
 from shop.carts.models import Cart
 from shop.core import clock
 from shop.core.db import db
+from shop.core.idempotency import KEPT_FOR, KeptAnswer
 from shop.core.rate_limits import Attempts
 from shop.core.transactions import transaction
 from shop.outbox.models import Message, MessageStatus
@@ -24,6 +25,7 @@ def prune() -> None:
     done = Message.status.in_([MessageStatus.SENT, MessageStatus.KEPT])
     _delete(Cart, Cart.id, abandoned & Cart.customer_id.is_(None))
     _delete(Message, Message.id, done & (Message.due_at < now - timedelta(days=MAIL_DAYS)))
+    _delete(KeptAnswer, KeptAnswer.id, KeptAnswer.created_at < now - KEPT_FOR)
     _delete(Attempts, Attempts.key, Attempts.resets_at < now)
 
 

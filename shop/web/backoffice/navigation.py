@@ -33,14 +33,17 @@ def sections() -> list[tuple[str, list[Link]]]:
     """Only what this member of staff may open."""
     menu = {
         _("Sales"): {
+            "admin.dashboard.index": _("Dashboard"),
             "admin.review.queue": _("Payments to review"),
             "admin.orders.index": _("Orders"),
             "admin.refunds.index": _("Refunds"),
             "admin.kitchen_lists.show": _("Kitchen lists"),
             "admin.customers.index": _("Customers"),
+            "admin.exports.index": _("Export"),
         },
         _("Catalogue"): {
             "admin.products.index": _("Products"),
+            "admin.product_import.index": _("Import products"),
             "admin.categories.index": _("Categories"),
             "admin.plans.index": _("Plans"),
             "admin.tiers.index": _("Member tiers"),
