@@ -57,7 +57,7 @@ class ShopRecord(Base):
 
 
 class _Usually(FunctionElement[bool]):
-    """Tells SQLite that most rows pass. Otherwise it takes an index on the shop for a narrow one."""
+    """Tells SQLite that most rows pass, or it would take an index on the shop for a narrow one."""
 
     inherit_cache = True
 
