@@ -7,6 +7,7 @@ from flask_babel import gettext as _
 
 from shop.audit.log import Actor
 from shop.carts.selection import Selection
+from shop.checkout.bookkeeper import bookkeeper
 from shop.checkout.buyer import Buyer
 from shop.checkout.holds import release_holds, retake_holds
 from shop.checkout.place import payment_deadline, place
@@ -105,19 +106,22 @@ def _file_claim(order: Order, transfer: Transfer, screenshot: str | None) -> Cla
     db.session.flush()
     order.move_to(OrderStatus.IN_REVIEW)
     log_order(order, "claim.submitted", provider=provider.key, transaction_id=transaction_id)
-    mail_about(order, "payment_submitted", transaction_id=transaction_id, amount=due)
+    bookkeeper().claim_filed(claim)
+    if claim.is_open:
+        mail_about(order, "payment_submitted", transaction_id=transaction_id, amount=due)
     return claim
 
 
 @transaction()
 def approve_claim(claim: Claim, *, by: Actor, note: str = "") -> Claim:
+    """Where the shop has seen the transfer, books what came rather than what was claimed."""
     order = claim.order
     _decide(claim, ClaimStatus.VERIFIED, note)
     if earlier := payment_with(claim.provider, claim.transaction_id):
         raise AlreadyPaidWith(earlier.order)
     log_order(order, "claim.approved", by=by, transaction_id=claim.transaction_id, note=note)
-    amount = Money(claim.amount, order.currency)
-    settle(order, Receipt(claim.provider, claim.transaction_id, amount), by=by)
+    amount, evidence = bookkeeper().money_for(claim) or (Money(claim.amount, order.currency), "")
+    settle(order, Receipt(claim.provider, claim.transaction_id, amount, evidence), by=by)
     return claim
 
 
@@ -132,6 +136,7 @@ def reject_claim(claim: Claim, *, by: Actor, reason: str) -> Claim:
         order.due_at = max(payment_deadline(), order.due_at or clock.now())
     log_order(order, "claim.rejected", by=by, transaction_id=claim.transaction_id, reason=reason)
     mail_about(order, "payment_rejected", reason=reason)
+    bookkeeper().claim_rejected(claim)
     return claim
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from flask_babel import gettext as _
 
 from shop.audit.log import Actor
+from shop.checkout.bookkeeper import bookkeeper
 from shop.checkout.grants import grant, grant_problem
 from shop.checkout.holds import retake_holds
 from shop.checkout.refunds import return_unused_money
@@ -20,7 +21,7 @@ from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.models import Claim, ClaimStatus, Payment
-from shop.payments.transaction_ids import transaction_key
+from shop.payments.transaction_ids import providers_beside, transaction_key
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,9 +42,12 @@ class AlreadyPaidWith(Refusal):
 
 
 def payment_with(provider: str, transaction_id: str) -> Payment | None:
-    key = transaction_key(transaction_id)
+    """The payment that this transfer made, under this id or another that it is known by."""
     return first(
-        Payment, Payment.provider == provider, Payment.key == key, Payment.voided_at.is_(None)
+        Payment,
+        Payment.provider.in_(providers_beside(provider)),
+        Payment.key.in_(bookkeeper().keys_of(provider, transaction_key(transaction_id))),
+        Payment.voided_at.is_(None),
     )
 
 
@@ -78,16 +82,16 @@ def _book(order: Order, receipt: Receipt, by: Actor | None) -> bool:
         raise AlreadyPaidWith(earlier.order)
     if receipt.amount.currency != order.currency:
         raise Refusal(_("This payment is not in the order's currency."))
-    db.session.add(
-        Payment(
-            order_id=order.id,
-            provider=receipt.provider,
-            transaction_id=receipt.transaction_id,
-            key=transaction_key(receipt.transaction_id),
-            amount=receipt.amount.minor,
-            currency=order.currency,
-        )
+    payment = Payment(
+        order_id=order.id,
+        provider=receipt.provider,
+        transaction_id=receipt.transaction_id,
+        key=transaction_key(receipt.transaction_id),
+        amount=receipt.amount.minor,
+        currency=order.currency,
     )
+    db.session.add(payment)
+    bookkeeper().payment_booked(payment)
     order.updated_at = clock.now()
     log_order(
         order,

@@ -22,7 +22,7 @@ def clean_transaction_id(typed: str) -> str:
     """Takes the id alone, or the whole confirmation message."""
     text = one_line(ascii_digits(typed))
     # The payer's own reference comes earlier in a message, and can imitate the label.
-    if " " in text and (found := _LABELLED.findall(text)):
+    if " " in text and (found := labelled_ids(text)):
         text = found[-1]
     if not transaction_key(text):
         message = _("Enter the transaction id from your payment confirmation.")
@@ -34,11 +34,30 @@ def clean_transaction_id(typed: str) -> str:
 
 
 def transaction_key(transaction_id: str) -> str:
-    """The form in which ids are compared: case, spaces and punctuation do not count."""
-    plain = unicodedata.normalize("NFKC", ascii_digits(transaction_id))
-    return "".join(char for char in plain if char.isalnum()).upper()
+    """The form in which ids are compared: case, punctuation and zero padding do not count."""
+    plain = _plain(transaction_id)
+    return (plain.lstrip("0") or "0") if plain.isdigit() else plain
+
+
+def labelled_ids(text: str) -> list[str]:
+    """Whatever follows a label such as TrxID or UTR."""
+    return _LABELLED.findall(text)
+
+
+def rail_of(provider: str) -> str:
+    """Ids are unique on a rail. A UPI payment shows on the bank's statement under the same id."""
+    return "bank" if provider == "upi" else provider
+
+
+def providers_beside(provider: str) -> list[str]:
+    return [key for key in PROVIDERS if rail_of(key) == rail_of(provider)] or [provider]
 
 
 def looks_unusual(provider: str, transaction_id: str) -> bool:
     pattern = PROVIDERS[provider].id_pattern if provider in PROVIDERS else ""
-    return bool(pattern) and not re.fullmatch(pattern, transaction_key(transaction_id))
+    return bool(pattern) and not re.fullmatch(pattern, _plain(transaction_id))
+
+
+def _plain(transaction_id: str) -> str:
+    plain = unicodedata.normalize("NFKC", ascii_digits(transaction_id))
+    return "".join(char for char in plain if char.isalnum()).upper()

@@ -1,0 +1,1 @@
+"""Matching the shop's own evidence of transfers, from messages and statements, to orders."""

@@ -1,0 +1,65 @@
+"""What the shop has seen of each claim's money, for the review queue."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import select, union
+from sqlalchemy.orm import joinedload
+
+from shop.core.db import db
+from shop.core.scope import scoped_shop_id
+from shop.payments.models import Claim
+from shop.payments.transaction_ids import rail_of
+from shop.reconciliation.arrivals import UNTRUSTED_MARK, Reason
+from shop.reconciliation.models import Credit, CreditKey
+from shop.reconciliation.near_misses import MOST_PER_CLAIM
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    # Credits with the claim's own id.
+    own: list[Credit]
+    # Other money that is, or may be, for its order.
+    other: list[Credit]
+
+    @property
+    def money(self) -> Credit | None:
+        """What approving the claim would book."""
+        trusted = [credit for credit in self.own if credit.is_trusted]
+        return trusted[0] if len(trusted) == 1 else None
+
+    @property
+    def raises_doubt(self) -> bool:
+        if not self.own:
+            return bool(self.other)
+        return not all(each.is_waiting and each.why is Reason.SWITCHED_OFF for each in self.own)
+
+
+def evidence_for(claims: Sequence[Claim]) -> dict[int, Evidence]:
+    """One statement, however many claims and credits there are."""
+    if not claims:
+        return {}
+    keys = {mark + claim.key for claim in claims for mark in ("", UNTRUSTED_MARK)}
+    by_key, by_order, shop_id = CreditKey.__table__.c, Credit.__table__.c, scoped_shop_id()
+    wanted = union(
+        select(by_key.credit_id).where(by_key.shop_id == shop_id, by_key.key.in_(keys)),
+        select(by_order.id).where(
+            by_order.shop_id == shop_id, by_order.order_id.in_({c.order_id for c in claims})
+        ),
+    )
+    query = select(Credit).where(Credit.id.in_(wanted)).options(joinedload(Credit.order))
+    found = db.session.scalars(query.order_by(Credit.id)).unique().all()
+    return {claim.id: _evidence(claim, found) for claim in claims}
+
+
+def _evidence(claim: Claim, found: Sequence[Credit]) -> Evidence:
+    names = {(rail_of(claim.provider), mark + claim.key) for mark in ("", UNTRUSTED_MARK)}
+    own = [credit for credit in found if any((k.rail, k.key) in names for k in credit.keys)]
+    other = [
+        credit
+        for credit in found
+        if credit.order_id == claim.order_id
+        and credit not in own
+        and (credit.is_waiting if claim.is_open else credit.payment_id and not own)
+    ]
+    return Evidence(own, other[:MOST_PER_CLAIM])

@@ -1,0 +1,198 @@
+"""Taking in the lines of a statement or of messages, or showing what that would do.
+
+The work goes in short transactions with a pause between them, so that sales go on. An intake that
+is cut short is finished by running it again.
+"""
+
+from abc import ABC, abstractmethod
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+from time import monotonic, sleep
+
+from shop.core.db import db
+from shop.core.transactions import transaction
+from shop.reconciliation.arrivals import Arrival, Identity, Line, Reason
+from shop.reconciliation.books import Books, known_credits
+from shop.reconciliation.matching import reconcile
+from shop.reconciliation.models import Credit
+from shop.reconciliation.near_misses import OpenClaims
+from shop.reconciliation.storing import add_credits, add_sighting
+from shop.reconciliation.verdicts import Verdict, judge
+
+BATCH = 250
+_TURN_SECONDS = 0.1
+# SQLite has no queue for its lock: a waiting sale only gets in if it is left free for a moment.
+_BREATH_SECONDS = 0.05
+
+
+class Outcome(StrEnum):
+    MATCHED = "matched"
+    WAITING = "waiting"
+    DUPLICATE = "duplicate"
+    IGNORED = "ignored"
+    UNREADABLE = "unreadable"
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    line: Line
+    outcome: Outcome
+    reason: Reason | None = None
+    order_number: str = ""
+
+
+def take_in(lines: Sequence[Line], *, dry_run: bool = False) -> list[Result]:
+    """One result for each line, in their order."""
+    intake = _Preview(lines) if dry_run else Booking(lines)
+    return [result for batch in intake.batches() for result in batch]
+
+
+def tally_of(results: Sequence[Result]) -> Counter[str]:
+    return Counter(str(result.outcome) for result in results)
+
+
+class _Intake(ABC):
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self._lines = lines
+
+    def batches(self, start: int = 0) -> Iterator[list[Result]]:
+        for at in range(start, len(self._lines), BATCH):
+            batch = self._lines[at : at + BATCH]
+            credits_ = {line: arrival for line in batch if (arrival := line.credit)}
+            results = self._take(credits_) if credits_ else {}
+            yield [
+                results.get(line)
+                or Result(line, Outcome.UNREADABLE if line.problem else Outcome.IGNORED)
+                for line in batch
+            ]
+
+    @abstractmethod
+    def _take(self, arrivals: dict[Line, Arrival]) -> dict[Line, Result]: ...
+
+    @cached_property
+    def _open_claims(self) -> OpenClaims:
+        arrivals = [arrival for line in self._lines if (arrival := line.credit)]
+        return OpenClaims({a.amount for a in arrivals}, {key for a in arrivals for key in a.keys})
+
+
+class _Preview(_Intake):
+    def __init__(self, lines: Sequence[Line]) -> None:
+        super().__init__(lines)
+        self._seen: set[Identity] = set()
+        self._paid: set[int] = set()
+
+    def _take(self, arrivals: dict[Line, Arrival]) -> dict[Line, Result]:
+        known = known_credits(list(arrivals.values()))
+        results, to_judge = {}, []
+        for line, arrival in arrivals.items():
+            results[line] = Result(line, Outcome.DUPLICATE)
+            stored = next((known[each] for each in arrival.identities if each in known), None)
+            if stored and stored.is_waiting:
+                to_judge.append((line, stored.arrival.joined(arrival), False))
+            elif not stored:
+                to_judge.append((line, arrival, self._seen.isdisjoint(arrival.identities)))
+            self._seen.update(arrival.identities)
+        books = Books([arrival for _line, arrival, _is_new in to_judge])
+        for line, arrival, is_new in to_judge:
+            verdict = judge(arrival, books)
+            if verdict.settles and (order := verdict.order):
+                if order.id in self._paid:
+                    verdict = replace(verdict, reason=Reason.MAYBE_REPEAT)
+                self._paid.add(order.id)
+            elif verdict.reason is Reason.NO_CLAIM and self._open_claims.suggest(arrival):
+                verdict = Verdict(Reason.NEAR_MISS)
+            if is_new or verdict.settles:
+                results[line] = _result(line, verdict)
+        return results
+
+
+class Booking(_Intake):
+    def __init__(self, lines: Sequence[Line]) -> None:
+        super().__init__(lines)
+        self._has_written = False
+
+    def _take(self, arrivals: dict[Line, Arrival]) -> dict[Line, Result]:
+        open_claims = self._open_claims
+        self._breathe()
+        with transaction():
+            results, to_match = _store(arrivals, open_claims)
+        while to_match:
+            if len(self._lines) > 1:
+                self._breathe()
+            with transaction():
+                until = monotonic() + _TURN_SECONDS
+                _match(*to_match.popleft(), results)
+                while to_match and monotonic() < until:
+                    _match(*to_match.popleft(), results)
+        return results
+
+    def _breathe(self) -> None:
+        if self._has_written:
+            sleep(_BREATH_SECONDS)
+        self._has_written = True
+
+
+def _store(
+    arrivals: dict[Line, Arrival], open_claims: OpenClaims
+) -> tuple[dict[Line, Result], deque[tuple[Line, int]]]:
+    """The results so far, and the credits that touch an order and need a look of their own."""
+    seen = set(known_credits(list(arrivals.values())))
+    new: dict[Line, Arrival] = {}
+    again: dict[Line, Arrival] = {}
+    for line, arrival in arrivals.items():
+        (new if seen.isdisjoint(arrival.identities) else again)[line] = arrival
+        seen.update(arrival.identities)
+    books = Books(list(new.values()))
+    results, rows, touching = {}, [], []
+    for line, arrival in new.items():
+        verdict = judge(arrival, books)
+        # An exact match waits for a tap only if the intake stops before it gets its turn.
+        reason = verdict.reason or Reason.SWITCHED_OFF
+        order_id = verdict.order.id if verdict.order else None
+        if reason is Reason.NO_CLAIM and (order_id := open_claims.suggest(arrival)):
+            reason = Reason.NEAR_MISS
+        results[line] = Result(line, Outcome.WAITING, reason)
+        rows.append((arrival, reason, order_id))
+        touching.append(verdict.order is not None)
+    stored = zip(new, add_credits(rows), touching, strict=True)
+    to_match = deque((line, id_) for line, id_, touches in stored if touches)
+    results |= {line: Result(line, Outcome.DUPLICATE) for line in again}
+    to_match.extend(_store_repeats(again))
+    return results, to_match
+
+
+def _store_repeats(again: dict[Line, Arrival]) -> list[tuple[Line, int]]:
+    if not again:
+        return []
+    known, worth_a_look = known_credits(list(again.values())), {}
+    for line, arrival in again.items():
+        same = {known[each] for each in arrival.identities if each in known}
+        credit, *others = sorted(same, key=lambda each: (each.payment_id is None, each.id))
+        learnt = add_sighting(credit, arrival, others)
+        known |= dict.fromkeys(credit.arrival.identities, credit)
+        if learnt or credit.is_waiting:
+            worth_a_look[line] = (credit.id, credit.arrival)
+    books = Books([arrival for _id, arrival in worth_a_look.values()])
+    return [
+        (line, id_)
+        for line, (id_, arrival) in worth_a_look.items()
+        if judge(arrival, books).reason is not Reason.NO_CLAIM
+    ]
+
+
+def _match(line: Line, credit_id: int, results: dict[Line, Result]) -> None:
+    # It is gone if a later row showed it to be the same transfer as another.
+    if (credit := db.session.get(Credit, credit_id)) is None:
+        return
+    was_waiting = credit.is_waiting
+    verdict = reconcile(credit)
+    if results[line].outcome is not Outcome.DUPLICATE or (was_waiting and verdict.settles):
+        results[line] = _result(line, verdict)
+
+
+def _result(line: Line, verdict: Verdict) -> Result:
+    outcome = Outcome.WAITING if verdict.reason else Outcome.MATCHED
+    return Result(line, outcome, verdict.reason, verdict.order.number if verdict.order else "")
