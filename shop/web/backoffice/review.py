@@ -5,17 +5,20 @@ from collections.abc import Callable
 from flask import Blueprint, abort, flash, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
+from flask_babel import ngettext
 
 from shop.accounts.roles import Permission
 from shop.checkout.claims import approve_claim, reject_claim
 from shop.core.errors import Refusal
 from shop.core.paging import page_of
-from shop.core.scope import one
+from shop.core.scope import every, one
 from shop.core.text import one_line
 from shop.payments.models import Claim
 from shop.payments.review_queue import twins_of, waiting_claims
 from shop.payments.screenshots import screenshot_path
 from shop.payments.transaction_ids import looks_unusual
+from shop.reconciliation.bulk_approval import approve_plain_claims
+from shop.reconciliation.evidence import evidence_for
 from shop.web.access import requires
 from shop.web.backoffice.listing import PAGE_SIZE, search_text
 from shop.web.labels import label
@@ -24,6 +27,7 @@ from shop.web.sessions import signed_in_user
 
 blueprint = Blueprint("review", __name__)
 blueprint.add_app_template_global(looks_unusual)
+blueprint.add_app_template_global(evidence_for)
 
 
 @blueprint.get("/")
@@ -37,8 +41,27 @@ def home() -> ResponseReturnValue:
 def queue() -> ResponseReturnValue:
     page = page_of(waiting_claims(search_text()), page_number(), PAGE_SIZE)
     return render_template(
-        "backoffice/payments/queue.html", page=page, twins=twins_of(page.rows), searchable=True
+        "backoffice/payments/queue.html",
+        page=page,
+        twins=twins_of(page.rows),
+        evidence=evidence_for(page.rows),
+        searchable=True,
+        selectable=True,
     )
+
+
+@blueprint.post("/payments/approvals")
+@requires(Permission.REVIEW_PAYMENTS)
+def approve_many() -> ResponseReturnValue:
+    if not (claims := every(Claim, Claim.uid.in_(request.form.getlist("claim")))):
+        raise Refusal(_("Select the payments to approve first."))
+    left = approve_plain_claims(claims, by=signed_in_user())
+    if approved := len(claims) - len(left):
+        flash(ngettext("%(num)d payment approved.", "%(num)d payments approved.", approved))
+    if left:
+        orders = ", ".join(claim.order.label for claim in left)
+        flash(_("Left for a closer look: %(orders)s.", orders=orders), "warning")
+    return go_to(referring_page(url_for(".queue")))
 
 
 @blueprint.post("/payments/<uid>/approval")
