@@ -44,12 +44,16 @@ class CreditBookkeeper:
 
     def payment_booked(self, payment: Payment) -> None:
         db.session.flush()
-        for credit in _credits(payment.provider, payment.key):
+        own = _credits(payment.provider, payment.key)
+        for credit in own:
             if credit.amount == payment.amount:
                 mark_booked(credit, payment)
         for credit in _meant_for(payment.order_id):
-            if credit.reason is Reason.NEAR_MISS:
+            if credit.reason is Reason.NEAR_MISS and own:
                 credit.reason, credit.order = Reason.NO_CLAIM, None
+            elif credit.reason is Reason.NEAR_MISS:
+                # Approved under the id as typed. The real id must not pay again on its own.
+                credit.reason = credit.held = Reason.MAYBE_REPEAT
 
 
 def _credits(provider: str, key: str) -> list[Credit]:

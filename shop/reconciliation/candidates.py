@@ -32,6 +32,7 @@ def candidates_for(credit: Credit, asked_for: Order | None = None) -> list[Candi
     near = OpenClaims([credit.amount]).orders_near(arrival)[:_MOST]
     orders = [
         asked_for,
+        credit.order,
         *orders_named(arrival, Books([arrival])),
         *every(Order, Order.id.in_(near)),
     ]

@@ -27,6 +27,7 @@ _GOES_OUT = re.compile(r"(?:paid|sent|payment|send money|transfer) to\b|cash out
 _UPI_NUMBER = re.compile(r"\b(?:UPI|IMPS)\b.*?(?<![\w.@])(\d{12})(?![\w@])", re.IGNORECASE)
 _BROKEN_NUMBER = re.compile(r"(?<=\d) ?\n ?(?=\d)")
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
+_GROUPED = re.compile(r"\d{1,3}(?:[,.\s]\d{3}){2,}")
 _WALLET_PAYER = re.compile(r"\bfrom (01\d{9})\b", re.IGNORECASE)
 
 
@@ -156,6 +157,7 @@ class _Reader:
         upi = _UPI_NUMBER.search(one_line(text)) or _UPI_NUMBER.search(
             one_line(_BROKEN_NUMBER.sub("", text))
         )
+        cells = [re.sub(r"\D", "", cell) if _GROUPED.fullmatch(cell) else cell for cell in cells]
         found = []
         for cell in cells:
             if _ROUNDED.fullmatch(cell) and not upi:

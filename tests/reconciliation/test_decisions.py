@@ -65,6 +65,13 @@ def test_a_confirmed_near_miss_pays_under_the_real_id_and_only_once(pocket):
         decisions.confirm_match(credit(ID), premium(), by=user("admin"))
 
 
+def test_a_near_miss_approved_as_typed_keeps_the_real_id_from_settling_another_order(pocket):
+    order = premium("CD45EF67GX")
+    paste(bkash(ID))
+    approve(order)
+    assert (premium(ID).status, credit(ID).reason) == ("in_review", "maybe_repeat")
+
+
 def test_a_suggestion_is_withdrawn_when_the_claim_s_own_money_comes(pocket):
     premium(ID)
     paste(bkash("CD45EF67GX"))

@@ -4,6 +4,7 @@ import random
 import string
 
 from shop.checkout.place import place
+from shop.core.db import db
 from shop.core.scope import every
 from shop.core.transactions import transaction
 from shop.orders.models import Order
@@ -31,7 +32,10 @@ def test_a_thousand_claims_settle_every_exact_pair_and_nothing_else(pocket):
     with transaction():
         customers = [new_user() for _each in range(CLAIMS)]
     with transaction():
-        orders = [place(plan("premium"), buyer(each)) for each in customers]
+        premium = plan("premium")
+        orders = [place(premium, buyer(each)).id for each in customers]
+    # Every transaction would otherwise expire them all again.
+    db.session.expunge_all()
     waiting = list(orders)
     while waiting:
         order, (fate,) = waiting.pop(), chance.choices(list(FATES), FATES.values())
@@ -39,14 +43,14 @@ def test_a_thousand_claims_settle_every_exact_pair_and_nothing_else(pocket):
         amount, phone = "499.00", f"017{chance.randrange(10**8):08}"
         sender, when = phone, chance.choice([early, late])
         if fate == "exact":
-            exact[order.id] = real
+            exact[order] = real
             typed = chance.choice([real, real.lower(), f" {real[:5]} {real[5:]}"])
         elif fate == "typo":
             at = chance.randrange(10)
             typed = real[:at] + chance.choice(CHARACTERS.replace(real[at], "")) + real[at + 1 :]
         elif fate == "reused id":
             when = late
-            claims.append((waiting.pop(), real, "")) if waiting else exact.update({order.id: real})
+            claims.append((waiting.pop(), real, ""))
         elif fate == "wrong amount":
             amount = chance.choice(["49.90", "498.99", "500.00", "4990.00"])
         elif fate == "wrong sender":
@@ -69,12 +73,12 @@ def test_a_thousand_claims_settle_every_exact_pair_and_nothing_else(pocket):
     paste(*early)
     with transaction():
         for order, typed, phone in claims:
-            claim(order, typed, sender=phone)
+            claim(db.session.get(Order, order), typed, sender=phone)
     statement(*rows)
     paste(*late)
     statement(*rows)
 
-    ours = Order.id >= orders[0].id
+    ours = Order.id >= orders[0]
     payments = every(Payment, Payment.order.has(ours))
     assert len(claims) == CLAIMS and len(exact) > 450
     assert sorted((payment.order_id, payment.key) for payment in payments) == sorted(exact.items())

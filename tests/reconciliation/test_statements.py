@@ -112,6 +112,11 @@ def test_a_upi_number_is_found_padded_in_the_narration_or_beside_another_id(tiff
     ]
 
 
+def test_an_id_that_a_spreadsheet_grouped_in_thousands_is_read_plain(tiffin):
+    (line,) = lines_of('Date,UTR,Amount\n03/04/26,"609,311,110,000",20', "upi")
+    assert line.credit.transaction_id == "609311110000"
+
+
 @pytest.mark.parametrize(
     "rows",
     ["03/04/2026,for K7M,2P9X,20", '03/04/2026,"refk7m2\np9x",,20', "03/04/2026,K7M2,,20\n,P9X,,"],
