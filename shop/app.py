@@ -6,9 +6,11 @@ from flask import Flask
 from flask_migrate import Migrate
 
 import shop.schema  # noqa: F401
+from shop.checkout.bookkeeper import appoint
 from shop.core.db import db, engine_options
 from shop.core.paths import MIGRATIONS, TEMPLATES
 from shop.core.settings import Settings
+from shop.reconciliation.bookkeeping import CreditBookkeeper
 from shop.web.setup import set_up_web
 
 
@@ -23,5 +25,6 @@ def create_app(settings: Settings | None = None) -> Flask:
     )
     db.init_app(app)
     Migrate(app, db, directory=str(MIGRATIONS))
+    appoint(app, CreditBookkeeper())
     set_up_web(app, settings)
     return app

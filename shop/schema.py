@@ -20,6 +20,7 @@ import shop.outbox.models
 import shop.payments.gateways.attempts
 import shop.payments.models
 import shop.plans.models
+import shop.reconciliation.models
 import shop.shops.models
 import shop.subscriptions.models
 import shop.vouchers.models  # noqa: F401  (importing a model registers its table)

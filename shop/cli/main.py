@@ -3,7 +3,7 @@ import sys
 
 import click
 
-from shop.cli import serve, upkeep
+from shop.cli import import_payments, importing, serve, upkeep
 from shop.core.errors import Refusal, SetupError
 
 
@@ -11,6 +11,10 @@ from shop.core.errors import Refusal, SetupError
 @click.version_option(package_name="tillside")
 def shop() -> None:
     """Tillside: a storefront and back office."""
+
+
+importing.importing.add_command(import_payments.payments)
+shop.add_command(importing.importing)
 
 
 def main() -> None:

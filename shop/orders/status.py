@@ -18,7 +18,8 @@ MOVES: dict[OrderStatus, frozenset[OrderStatus]] = {
     _S.AWAITING_PAYMENT: frozenset({_S.IN_REVIEW, _S.PAID, _S.CANCELLED, _S.EXPIRED}),
     _S.IN_REVIEW: frozenset({_S.AWAITING_PAYMENT, _S.REJECTED, _S.PAID, _S.CANCELLED}),
     _S.REJECTED: frozenset({_S.AWAITING_PAYMENT, _S.IN_REVIEW, _S.PAID, _S.CANCELLED, _S.EXPIRED}),
-    _S.PAID: frozenset({_S.CANCELLED}),
+    # Back to awaiting payment only when a payment that was booked by mistake is undone.
+    _S.PAID: frozenset({_S.AWAITING_PAYMENT, _S.CANCELLED}),
     _S.CANCELLED: frozenset(),
     # Money can arrive late. The order then takes its holds again, if they are still to be had.
     _S.EXPIRED: frozenset({_S.AWAITING_PAYMENT, _S.IN_REVIEW, _S.PAID, _S.CANCELLED}),

@@ -7,7 +7,17 @@ from htmx_flask import Htmx
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from shop.core.settings import Settings
-from shop.web import access, assets, errors, protection, root, sessions, templating, tenancy
+from shop.web import (
+    access,
+    assets,
+    errors,
+    protection,
+    root,
+    sessions,
+    sms_inbox,
+    templating,
+    tenancy,
+)
 from shop.web.backoffice import pages as backoffice
 from shop.web.storefront import pages as storefront
 
@@ -24,7 +34,12 @@ def set_up_web(app: Flask, settings: Settings) -> None:
     Htmx(app)
     for part in (sessions, templating, tenancy, access, protection, errors, assets):
         part.install(app)
-    for blueprint in (root.blueprint, storefront.blueprint, backoffice.blueprint):
+    for blueprint in (
+        root.blueprint,
+        sms_inbox.blueprint,
+        storefront.blueprint,
+        backoffice.blueprint,
+    ):
         app.register_blueprint(blueprint)
     if hops := settings.proxies:
         proxied = ProxyFix(app.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)

@@ -34,10 +34,12 @@ def sections() -> list[tuple[str, list[Link]]]:
     menu = {
         _("Sales"): {
             "admin.review.queue": _("Payments to review"),
+            "admin.money_in.index": _("Money in"),
             "admin.orders.index": _("Orders"),
             "admin.kitchen_lists.show": _("Kitchen lists"),
         },
         _("Shop"): {
+            "admin.matching.settings": _("Matching"),
             "admin.mailbox.index": _("Mail"),
             "admin.audit.index": _("Audit log"),
         },
