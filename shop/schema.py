@@ -28,6 +28,7 @@ import shop.payments.gateways.mandates
 import shop.payments.gateways.payouts
 import shop.payments.models
 import shop.plans.models
+import shop.reconciliation.models
 import shop.reports.indexes
 import shop.shops.models
 import shop.shops.pages

@@ -175,6 +175,21 @@ def upgrade():
         batch_op.create_index(batch_op.f("ix_coupons_batch_of"), ["batch_of"], unique=False)
 
     op.create_table(
+        "forwarders",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("uid", sa.String(length=24), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("secret_hash", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("heard_at", sa.DateTime(), nullable=True),
+        sa.Column("unreadable_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_forwarders_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_forwarders")),
+        sa.UniqueConstraint("secret_hash", name=op.f("uq_forwarders_secret_hash")),
+        sa.UniqueConstraint("uid", name=op.f("uq_forwarders_uid")),
+    )
+    op.create_table(
         "gateway_events",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("shop_id", sa.Integer(), nullable=False),
@@ -229,6 +244,16 @@ def upgrade():
         sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_info_pages_shop_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_info_pages")),
         sa.UniqueConstraint("shop_id", "slug", name=op.f("uq_info_pages_shop_id_slug")),
+    )
+    op.create_table(
+        "matching_rules",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("switched_off", sa.Text(), nullable=False),
+        sa.Column("bank_senders", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_matching_rules_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_matching_rules")),
+        sa.UniqueConstraint("shop_id", name=op.f("uq_matching_rules_shop_id")),
     )
     op.create_table(
         "outbox",
@@ -294,6 +319,39 @@ def upgrade():
         sa.UniqueConstraint(
             "shop_id", "provider", name=op.f("uq_payment_methods_shop_id_provider")
         ),
+    )
+    op.create_table(
+        "statement_layouts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("signature", sa.Text(), nullable=False),
+        sa.Column("layout", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["shop_id"], ["shops.id"], name=op.f("fk_statement_layouts_shop_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_statement_layouts")),
+        sa.UniqueConstraint(
+            "shop_id", "signature", name=op.f("uq_statement_layouts_shop_id_signature")
+        ),
+    )
+    op.create_table(
+        "statement_uploads",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("uid", sa.String(length=24), nullable=False),
+        sa.Column("provider", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.Column("lines_done", sa.Integer(), nullable=False),
+        sa.Column("lines_in_all", sa.Integer(), nullable=False),
+        sa.Column("tally", sa.JSON(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("booked_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["shop_id"], ["shops.id"], name=op.f("fk_statement_uploads_shop_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_statement_uploads")),
+        sa.UniqueConstraint("uid", name=op.f("uq_statement_uploads_uid")),
     )
     op.create_table(
         "tiers",
@@ -802,7 +860,6 @@ def upgrade():
             ),
         )
         batch_op.create_index("orders_by_time_paid", ["shop_id", "status", "paid_at"], unique=False)
-        batch_op.create_index("orders_of_customer", ["shop_id", "customer_id"], unique=False)
 
     op.create_table(
         "picture_fetches",
@@ -875,7 +932,6 @@ def upgrade():
         batch_op.create_index(
             batch_op.f("ix_variants_shop_id_sku"), ["shop_id", "sku"], unique=False
         )
-        batch_op.create_index("variants_of_product", ["shop_id", "product_id"], unique=False)
 
     op.create_table(
         "audit_events",
@@ -1050,7 +1106,6 @@ def upgrade():
     )
     with op.batch_alter_table("invoices", schema=None) as batch_op:
         batch_op.create_index("invoices_in_order", ["shop_id", "id"], unique=False)
-        batch_op.create_index("invoices_of_order", ["shop_id", "order_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_invoices_order_id"), ["order_id"], unique=False)
 
     op.create_table(
@@ -1160,7 +1215,6 @@ def upgrade():
             sqlite_where=sa.text("voided_at IS NULL"),
             postgresql_where=sa.text("voided_at IS NULL"),
         )
-        batch_op.create_index("payments_of_order", ["shop_id", "order_id"], unique=False)
 
     op.create_table(
         "refunds",
@@ -1194,7 +1248,6 @@ def upgrade():
         batch_op.create_index(
             batch_op.f("ix_refunds_shop_id_status_id"), ["shop_id", "status", "id"], unique=False
         )
-        batch_op.create_index("refunds_of_order", ["shop_id", "order_id"], unique=False)
 
     op.create_table(
         "trades",
@@ -1271,6 +1324,111 @@ def upgrade():
         )
         batch_op.create_index(
             batch_op.f("ix_vouchers_subscription_id"), ["subscription_id"], unique=False
+        )
+
+    op.create_table(
+        "credits",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("uid", sa.String(length=24), nullable=False),
+        sa.Column("provider", sa.Text(), nullable=False),
+        sa.Column("transaction_id", sa.Text(), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("currency", sa.String(length=3), nullable=False),
+        sa.Column("day", sa.Date(), nullable=True),
+        sa.Column("sender", sa.Text(), nullable=False),
+        sa.Column("note", sa.Text(), nullable=False),
+        sa.Column("forwarded", sa.Boolean(), nullable=False),
+        sa.Column("pasted", sa.Boolean(), nullable=False),
+        sa.Column("on_statement", sa.Boolean(), nullable=False),
+        sa.Column(
+            "held",
+            sa.Enum(
+                "no_claim",
+                "near_miss",
+                "underpaid",
+                "overpaid",
+                "other_currency",
+                "other_sender",
+                "contested",
+                "several_orders",
+                "claim_rejected",
+                "expired",
+                "order_closed",
+                "maybe_repeat",
+                "conflict",
+                "reversed",
+                "booked_differently",
+                "paid_twice",
+                "undone",
+                "untrusted",
+                "switched_off",
+                name="reason",
+                native_enum=False,
+                length=32,
+            ),
+            nullable=True,
+        ),
+        sa.Column(
+            "status",
+            sa.Enum(
+                "waiting", "matched", "set_aside", name="creditstatus", native_enum=False, length=32
+            ),
+            nullable=False,
+        ),
+        sa.Column(
+            "reason",
+            sa.Enum(
+                "no_claim",
+                "near_miss",
+                "underpaid",
+                "overpaid",
+                "other_currency",
+                "other_sender",
+                "contested",
+                "several_orders",
+                "claim_rejected",
+                "expired",
+                "order_closed",
+                "maybe_repeat",
+                "conflict",
+                "reversed",
+                "booked_differently",
+                "paid_twice",
+                "undone",
+                "untrusted",
+                "switched_off",
+                name="reason",
+                native_enum=False,
+                length=32,
+            ),
+            nullable=True,
+        ),
+        sa.Column("order_id", sa.Integer(), nullable=True),
+        sa.Column("payment_id", sa.Integer(), nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.CheckConstraint(
+            "status <> 'matched' OR payment_id IS NOT NULL",
+            name=op.f("ck_credits_matched_is_booked"),
+        ),
+        sa.CheckConstraint("amount > 0", name=op.f("ck_credits_amount_positive")),
+        sa.ForeignKeyConstraint(["order_id"], ["orders.id"], name=op.f("fk_credits_order_id")),
+        sa.ForeignKeyConstraint(
+            ["payment_id"], ["payments.id"], name=op.f("fk_credits_payment_id")
+        ),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_credits_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_credits")),
+        sa.UniqueConstraint("uid", name=op.f("uq_credits_uid")),
+    )
+    with op.batch_alter_table("credits", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_credits_payment_id"), ["payment_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_credits_shop_id_order_id"), ["shop_id", "order_id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_credits_shop_id_status_amount"),
+            ["shop_id", "status", "amount"],
+            unique=False,
         )
 
     op.create_table(
@@ -1378,6 +1536,26 @@ def upgrade():
     )
     with op.batch_alter_table("trade_entries", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_trade_entries_trade_id"), ["trade_id"], unique=False)
+
+    op.create_table(
+        "credit_keys",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("credit_id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("rail", sa.Text(), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["credit_id"], ["credits.id"], name=op.f("fk_credit_keys_credit_id")
+        ),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_credit_keys_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_credit_keys")),
+        sa.UniqueConstraint(
+            "shop_id", "key", "rail", "amount", name=op.f("uq_credit_keys_shop_id_key_rail_amount")
+        ),
+    )
+    with op.batch_alter_table("credit_keys", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_credit_keys_credit_id"), ["credit_id"], unique=False)
 
     op.create_table(
         "gateway_payouts",

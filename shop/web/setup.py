@@ -17,6 +17,7 @@ from shop.web import (
     protection,
     root,
     sessions,
+    sms_inbox,
     templating,
     tenancy,
     translation,
@@ -56,6 +57,7 @@ def set_up_web(app: Flask, settings: Settings) -> None:
         storefront.blueprint,
         backoffice.blueprint,
         webhooks.blueprint,
+        sms_inbox.blueprint,
     ):
         app.register_blueprint(blueprint)
     app.register_blueprint(api.blueprint)

@@ -62,6 +62,7 @@ def test_an_order_form_posted_twice_at_once_makes_one_order(install, vita, guard
         return place_cart(open_cart(user("customer"), None), who, checkout_key="form").id
 
     with guard:
+        guard.also_remove("shop.checkout.place.order_with_key", lambda _key: None)
         first, second = race(install, [post] * 2)
         assert first == second
         assert variant("limited-tin").stock == 2
@@ -78,7 +79,9 @@ def test_two_staff_approving_one_claim_grant_once(install, tiffin, guard):
 def test_two_claims_with_one_id_approved_at_once_grant_once(install, vita, guard):
     claims = [claim(place(goods("shaker-bottle"), buyer()), "SAME-ID") for _each in range(2)]
     with guard:
-        outcomes = race(install, [approving(each.id) for each in claims])
+        outcomes = race(
+            install, [approving(each.id) for each in claims], first_write="INSERT INTO payments"
+        )
         assert len(refusals(outcomes)) == len(mail("payment_approved")) == 1
 
 

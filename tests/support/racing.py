@@ -15,7 +15,7 @@ from shop.shops.current import current_shop
 _WAIT_SECONDS = 0.4
 
 
-def race(install, works):
+def race(install, works, *, first_write=("INSERT", "UPDATE", "DELETE")):
     """Each work's result, or its refusal.
 
     Every thread stops before its first write until the others get that far too. Under the shop's
@@ -26,7 +26,7 @@ def race(install, works):
     db.session.rollback()
 
     def before_statement(_connection, _cursor, statement, *_rest):
-        if getattr(mine, "racing", False) and statement.startswith(("INSERT", "UPDATE", "DELETE")):
+        if getattr(mine, "racing", False) and statement.startswith(first_write):
             mine.racing = False
             with suppress(BrokenBarrierError):
                 decided.wait(_WAIT_SECONDS)

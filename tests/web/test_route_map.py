@@ -4,6 +4,7 @@ A new route is covered without being named here. If it takes a kind of record th
 has, add one in `add_records`. If its argument names no record, list it in `NAMES_NO_RECORD`.
 """
 
+import re
 from io import BytesIO
 from itertools import product
 
@@ -15,16 +16,19 @@ from sqlalchemy import select
 from shop.accounts.roles import PERMISSIONS, Role
 from shop.checkout.claims import Transfer, submit_claim
 from shop.checkout.place import place
+from shop.checkout.returns import refund_order
 from shop.core.db import db
 from shop.core.scope import one
+from shop.imports.products.uploads import upload
 from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
+from shop.shops.pages import InfoPage
 from shop.web import access
 from shop.web.access import PageRule, shopless
 from shop.web.api.callers import ApiRule, Who
 from shop.web.api.shapes import uuid_of
 from tests.support.api import App
 from tests.support.meals import lunch
-from tests.support.shopping import buy, buyer, goods, new_user, plan, user
+from tests.support.shopping import buy, buyer, goods, new_user, plan, save, user
 from tests.support.visitor import Visitor
 
 SHOPS = ("vita", "tiffin", "pocket")
@@ -33,12 +37,19 @@ SHOPS = ("vita", "tiffin", "pocket")
 SHOPLESS = {"asset", "root.health", "root.theme", "root.media", "api.openapi"}
 
 # Routes with a rule of their own kind, such as a gateway's signature, and where that is tested.
-OWN_RULES: dict[str, str] = {}
+OWN_RULES = {"webhooks.receive": "tests/gateways", "sms_inbox.receive": "tests/reconciliation"}
 
 # Their argument is a signed link, or a key into the caller's own account or cart.
 NAMES_NO_RECORD = (
     "/account/reset/<token>",
     "/account/confirm/<token>",
+    "/account/welcome/<token>",
+    "/setup/<token>",
+    "/admin/settings/<topic>",
+    "/admin/export/<name>.csv",
+    "/admin/payment-methods/<key>",
+    "/admin/payment-methods/<key>/test",
+    "/admin/payment-methods/<key>/removal",
     "/account/addresses/<key>/removal",
     "/api/catalog/cart/items/<int:item_id>",
 )
@@ -50,7 +61,10 @@ BODY = {"action": "reject"}
 def add_records(slug):
     """One of everything, and what can be a customer's is customer@example.com's."""
     if slug == "vita":
-        buy(goods("vitamin-d3", term_days=90))
+        refund_order(buy(goods("vitamin-d3", term_days=90)), "Dent", by=user("admin"), amount=100)
+        save(InfoPage(slug="returns", title="Returns", body="Within 30 days."))
+        upload(b"Name,Price\nRice,1\n", "products.csv", by=user("admin"))
+        new_user(role=Role.REVIEWER)
     elif slug == "tiffin":
         buy(plan("family-pack"))
         buy(lunch(vouchers=1))
@@ -91,10 +105,11 @@ def newest_rows(shop_id, customer_id=None):
             and (not customer_id or "customer_id" in table.c)
         ):
             mine = table.c.customer_id == customer_id if customer_id else table.c.shop_id == shop_id
-            rows += db.session.execute(
+            newest = db.session.execute(
                 select(table).where(mine).order_by(table.c.id.desc()).limit(2)
             )
-    return [row._mapping for row in rows]
+            rows += [{**row._mapping, "_table": table.name} for row in newest]
+    return rows
 
 
 def paths_to(route, rule, rows):
@@ -107,7 +122,12 @@ def paths_to(route, rule, rows):
                 [uuid_of(uid) for uid in uids] if rule.dialect.title == "Manual billing" else uids
             )
         column = argument.rpartition("_")[2]
-        return list(dict.fromkeys(row[column] for row in rows if row.get(column)))
+        fitting = rows
+        if column == "id" or len(route.arguments) > 1:
+            # Numbers repeat between tables, so the word before the argument says which is meant.
+            table = re.search(rf"([\w-]+)/<[^>]*\b{argument}>", route.rule)[1].replace("-", "_")
+            fitting = [row for row in rows if row["_table"] in (table, f"info_{table}")]
+        return list(dict.fromkeys(row[column] for row in fitting if row.get(column)))
 
     return [path_of(route, each) for each in product(*map(values, sorted(route.arguments)))]
 

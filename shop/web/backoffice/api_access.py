@@ -52,7 +52,7 @@ def show() -> ResponseReturnValue:
     if form.accepted():
         # In the answer itself, so that the key is never put in a cookie.
         return _page(secret=create_key(form["name"].data, by=signed_in_user()))
-    return _page(key_form=form), form.status
+    return _page(key_form=form), form.http_status
 
 
 @blueprint.post("/keys/<uid>/revocation")
@@ -70,7 +70,7 @@ def _save_apps(form: AppsForm) -> ResponseReturnValue:
             set_app_access(origins, form["firebase_project"].data, by=signed_in_user())
             flash(_("Saved."))
             return go_to(url_for(".show"))
-    return _page(apps_form=form), form.status
+    return _page(apps_form=form), form.http_status
 
 
 def _page(**shown: Any) -> str:

@@ -64,7 +64,9 @@ def show(uid: str) -> ResponseReturnValue:
 @blueprint.post("/<uid>/plans")
 @manages_customers
 def grant(uid: str) -> ResponseReturnValue:
-    customer, plan = one(User, User.uid == uid), one(Plan, Plan.uid == request.form.get("plan", ""))
+    customer = one(User, User.uid == uid)
+    if (plan := first(Plan, Plan.uid == request.form.get("plan", ""))) is None:
+        raise Refusal(_("Choose one of the plans."))
     interval = next((i for i in Interval if i == request.form.get("interval")), Interval.MONTHLY)
     give_plan(customer, plan, interval, _reason(), by=signed_in_user())
     return _done(_("%(plan)s has been granted.", plan=plan.name))

@@ -35,6 +35,7 @@ def sections() -> list[tuple[str, list[Link]]]:
         _("Sales"): {
             "admin.dashboard.index": _("Dashboard"),
             "admin.review.queue": _("Payments to review"),
+            "admin.money_in.index": _("Money in"),
             "admin.orders.index": _("Orders"),
             "admin.refunds.index": _("Refunds"),
             "admin.kitchen_lists.show": _("Kitchen lists"),
@@ -54,6 +55,7 @@ def sections() -> list[tuple[str, list[Link]]]:
         _("Shop"): {
             "admin.settings.edit": _("Settings"),
             "admin.payment_methods.index": _("Payment methods"),
+            "admin.matching.settings": _("Matching"),
             "admin.pages.index": _("Policy pages"),
             "admin.staff.index": _("Staff"),
             "admin.checklist.show": _("Getting started"),

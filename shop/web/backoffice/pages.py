@@ -9,6 +9,8 @@ from shop.web.backoffice import (
     exports,
     kitchen_lists,
     mailbox,
+    matching,
+    money_in,
     order_payments,
     orders,
     payment_methods,
@@ -17,6 +19,7 @@ from shop.web.backoffice import (
     review,
     security,
     staff,
+    statements,
     webhook_endpoints,
 )
 from shop.web.backoffice.manage import (
@@ -38,6 +41,9 @@ blueprint.before_request(security.demand_enrolment)
 for part in (
     checklist.blueprint,
     review.blueprint,
+    money_in.blueprint,
+    statements.blueprint,
+    matching.blueprint,
     orders.blueprint,
     order_payments.blueprint,
     payment_methods.blueprint,
