@@ -2,7 +2,7 @@ import sys
 
 import click
 
-from shop.cli import backups, importing, importing_products, serve, shops, upkeep
+from shop.cli import backups, import_payments, importing, importing_products, serve, shops, upkeep
 from shop.core.errors import Refusal, SetupError
 
 _COMMANDS = [
@@ -18,16 +18,13 @@ _COMMANDS = [
     importing.importing,
 ]
 importing.importing.add_command(importing_products.products)
+importing.importing.add_command(import_payments.payments)
 
 
 @click.group(commands=_COMMANDS)
 @click.version_option(package_name="tillside")
 def shop() -> None:
     """Tillside: a storefront and back office."""
-
-
-shop.add_command(importing.importing)
-importing.importing.add_command(importing_products.products)
 
 
 def main() -> None:

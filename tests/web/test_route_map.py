@@ -21,6 +21,9 @@ from shop.core.db import db
 from shop.core.scope import one
 from shop.imports.products.uploads import upload
 from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
+from shop.payments.gateways.attempts import Attempt, Flow
+from shop.reconciliation.forwarding import add_forwarder
+from shop.reconciliation.uploads import keep_upload
 from shop.shops.pages import InfoPage
 from shop.web import access
 from shop.web.access import PageRule, shopless
@@ -29,6 +32,7 @@ from shop.web.api.shapes import uuid_of
 from tests.support.api import App
 from tests.support.meals import lunch
 from tests.support.shopping import buy, buyer, goods, new_user, plan, save, user
+from tests.support.transfers import bkash, paste
 from tests.support.visitor import Visitor
 
 SHOPS = ("vita", "tiffin", "pocket")
@@ -37,7 +41,7 @@ SHOPS = ("vita", "tiffin", "pocket")
 SHOPLESS = {"asset", "root.health", "root.theme", "root.media", "api.openapi"}
 
 # Routes with a rule of their own kind, such as a gateway's signature, and where that is tested.
-OWN_RULES = {"webhooks.receive": "tests/gateways", "sms_inbox.receive": "tests/reconciliation"}
+OWN_RULES = {"webhooks.receive": "tests/gateways", "sms_inbox.post": "tests/reconciliation"}
 
 # Their argument is a signed link, or a key into the caller's own account or cart.
 NAMES_NO_RECORD = (
@@ -73,6 +77,11 @@ def add_records(slug):
         Image.new("RGB", (9, 9)).save(picture, "PNG")
         picture.seek(0)
         submit_claim(place(plan("premium"), buyer()), Transfer("bkash", "ROUTEMAP01"), picture)
+        paste(bkash("ROUTEMAP02"))
+        keep_upload("statement.csv", b"Date,Amount\n2026-04-03,5\n", "bkash")
+        add_forwarder("Phone", by=user("admin"))
+        order = place(plan("premium"), buyer("admin"))
+        save(Attempt(order=order, provider="test", flow=Flow.PAGE, amount=1, currency="BDT"))
     add_endpoint("https://hooks.example.com", [Topic.ORDER_PAID], by=user("admin"))
     send_test(one(Endpoint))
 

@@ -8,8 +8,7 @@ from sqlalchemy.orm import joinedload
 
 from shop.accounts.roles import Permission
 from shop.core.errors import Refusal
-from shop.core.scope import one
-from shop.core.text import one_line
+from shop.core.scope import first, one
 from shop.orders.models import Order
 from shop.payments.transaction_ids import transaction_key
 from shop.reconciliation import decisions
@@ -19,6 +18,7 @@ from shop.reconciliation.models import Credit, CreditKey, CreditStatus
 from shop.reconciliation.wording import REASONS, SOURCES, STATES
 from shop.web.access import requires
 from shop.web.backoffice.listing import Filter, contains, list_page
+from shop.web.backoffice.orders import typed
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
 
@@ -49,9 +49,9 @@ def index() -> ResponseReturnValue:
 @blueprint.get("/<uid>")
 @requires(Permission.REVIEW_PAYMENTS)
 def show(uid: str) -> ResponseReturnValue:
-    credit, typed, refusal = _credit(uid), request.args.get("order", "")[:100], None
+    credit, wanted, refusal = _credit(uid), request.args.get("order", "")[:100], None
     try:
-        asked_for = decisions.order_called(typed) if typed.strip() else None
+        asked_for = decisions.order_called(wanted) if wanted.strip() else None
     except Refusal as refused:
         asked_for, refusal = None, refused
     return render_template(
@@ -65,9 +65,11 @@ def show(uid: str) -> ResponseReturnValue:
 @blueprint.post("/<uid>/match")
 @requires(Permission.REVIEW_PAYMENTS)
 def match(uid: str) -> ResponseReturnValue:
-    order = one(Order, Order.uid == request.form.get("order", ""))
+    credit = _credit(uid)
+    if (order := first(Order, Order.uid == request.form.get("order", ""))) is None:
+        raise Refusal(_("Choose an order."))
     confirm = decisions.confirm_repeat if request.form.get("repeat") else decisions.confirm_match
-    confirm(_credit(uid), order, by=signed_in_user())
+    confirm(credit, order, by=signed_in_user())
     flash(_("Booked against order %(number)s.", number=order.label))
     if order.attention:
         flash(order.attention, "warning")
@@ -77,9 +79,9 @@ def match(uid: str) -> ResponseReturnValue:
 @blueprint.post("/<uid>/undoing")
 @requires(Permission.MANAGE_ORDERS)
 def undo(uid: str) -> ResponseReturnValue:
-    if not (reason := one_line(request.form.get("reason", ""))[:500]):
-        raise Refusal(_("Give a reason. The customer will read it."))
-    decisions.undo_match(_credit(uid), reason, by=signed_in_user())
+    credit = _credit(uid)
+    reason = typed("reason", _("Give a reason. The customer will read it."))
+    decisions.undo_match(credit, reason, by=signed_in_user())
     flash(_("The match is undone."))
     return _back(uid)
 
