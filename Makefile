@@ -18,7 +18,7 @@ check: .venv/.checks
 	$(BIN)/djlint templates --lint
 
 bench: .venv/.test
-	for name in repricing scale matching load faults; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in repricing scale product_import matching load faults; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tillside needs Python 3.11 or later. Try: make PYTHON=python3.11")'

@@ -54,7 +54,7 @@ def migrate() -> None:
     if current and is_sqlite():
         folder = settings().data_dir / "backups"
         folder.mkdir(exist_ok=True)
-        snapshot_to(folder / f"before-upgrade-{current}-{clock.now():%Y%m%d-%H%M%S}.sqlite3")
+        snapshot_to(folder / f"before-upgrade-{current}-{clock.now():%Y%m%d-%H%M%S-%f}.sqlite3")
     flask_migrate.upgrade(str(MIGRATIONS))
 
 

@@ -14,7 +14,7 @@ from shop.shops.current import find_shops, inside
 @click.command()
 @demo_option
 def migrate(*, demo: bool) -> None:
-    """Bring the database up to date. Needed before `gunicorn wsgi:app`."""
+    """Bring the database up to date. Every other command does this first too."""
     open_app(demo=demo)
     click.echo("The database is up to date.")
 

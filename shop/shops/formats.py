@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import cache, lru_cache
 
 from babel import Locale, dates, numbers
-from flask import g
+from flask import g, has_app_context
 from flask_babel import get_locale
 
 from shop.core.contact import COUNTRIES
@@ -17,7 +17,7 @@ _ENGLISH = {"US": "en_US", "IN": "en_IN", "BD": "en_IN"}
 
 def language() -> str:
     # A page asks a hundred times, so Flask-Babel's own note of the answer is tried first.
-    noted = g.get("_flask_babel") if g else None
+    noted = g.get("_flask_babel") if has_app_context() else None
     locale = getattr(noted, "babel_locale", None) or get_locale()
     return locale.language if locale else "en"
 

@@ -5,9 +5,17 @@ from shop.carts.store import open_cart, save_selection
 from shop.checkout.claims import reject_claim
 from shop.checkout.place import place
 from shop.checkout.returns import refund_order
+from shop.core.db import db
+from shop.core.scope import one
+from shop.core.transactions import transaction
+from shop.imports.products.uploads import upload
+from shop.outbox.models import Channel, Message, MessageStatus
+from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
+from shop.reconciliation.uploads import keep_upload
 from shop.shops.pages import InfoPage
 from tests.support.meals import lunch
 from tests.support.shopping import buy, buyer, claim, goods, plan, save, user
+from tests.support.transfers import bkash, paste, premium
 
 # Downloads, fragments and redirects, and the pages that a one-time token leads to.
 NOT_PAGES = {
@@ -23,6 +31,12 @@ NOT_PAGES = {
     "admin.orders.invoice",
     "admin.review.screenshot",
     "admin.coupons.unused_codes",
+    "admin.dashboard.as_json",
+    "api.openapi",
+    "admin.exports.download",
+    "store.paying.leave",
+    "store.paying.back",
+    "store.paying.paddle",
 }
 
 
@@ -57,4 +71,26 @@ def set_scene(server):
         ("tiffin", "customer", ["/", "/wallet", "/meals", "/checkout", f"/orders/{unpaid.token}"]),
         ("tiffin", "admin", [f"/admin/kitchen-lists?day={day}", "/admin/kitchens", "/admin/zones"]),
     ]
-    return [*vita, *tiffin, ("pocket", None, ["/plans?lang=bn"])]
+    with server.shop("pocket"):
+        premium("SCENE00001")
+        paste(bkash("SCENE00001", "400.00"), bkash("SCENE00002"))
+        statement = keep_upload("april.csv", b"Date,Details,Amount\n2026-04-03,Rent,5\n", "bkash")
+        products = upload(b"Name,Price\nRice,1\n", "products.csv", by=user("admin"))
+        add_endpoint("https://hooks.invalid", [Topic.ORDER_PAID], by=user("admin"))
+        # Logged as failed from the start, so that the worker calls nobody.
+        with transaction():
+            send_test(one(Endpoint))
+            one(Message, Message.channel == Channel.WEBHOOK).status = MessageStatus.FAILED
+            db.session.delete(one(Endpoint))
+        starts = [
+            "payments",
+            "money",
+            f"money/statements/{statement.uid}",
+            f"import/{products.uid}",
+            "webhooks",
+        ]
+    pocket = [
+        ("pocket", None, ["/plans?lang=bn", "/api/docs"]),
+        ("pocket", "admin", [f"/admin/{path}" for path in starts]),
+    ]
+    return [*vita, *tiffin, *pocket]

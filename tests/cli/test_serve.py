@@ -1,7 +1,9 @@
 import os
 import signal
 import socket
+import subprocess
 import sys
+from contextlib import ExitStack
 from datetime import timedelta
 
 import pytest
@@ -16,7 +18,7 @@ from shop.outbox.health import last_sweep
 from shop.payments.models import Claim
 from shop.subscriptions.models import Subscription
 from tests.support.processes import children_of, descendants_of
-from tests.support.server import Server, environment, run_shop
+from tests.support.server import SHOP, Server, environment, run_shop
 from tests.support.shopping import change, change_shop, user, variant
 from tests.support.waiting import wait_for
 
@@ -71,6 +73,18 @@ def test_an_approval_stands_while_redis_is_down_and_its_email_follows(tmp_path_f
         assert (claim.order.status, health(server)["queue"]) == ("paid", "down")
         with ValkeyServer(port=0, unix_socket_path=folder / "r.sock"):
             assert claim.order.label in smtp.wait_for("Payment approved")["Subject"]
+
+
+def test_gunicorn_and_the_worker_run_apart(tmp_path, database_url):
+    env = environment(tmp_path, DATABASE_URL=database_url)
+    with socket.create_server(("127.0.0.1", 0)) as listener, ExitStack() as stack:
+        web = [sys.executable, "-m", "gunicorn", "--no-control-socket", "-w2", "wsgi:app"]
+        for command in ([*web, f"--bind=fd://{listener.fileno()}"], [*SHOP, "worker"]):
+            process = subprocess.Popen(command, env=env, pass_fds=[listener.fileno()])
+            stack.enter_context(process)
+            stack.callback(process.terminate)
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}/healthz"
+        assert wait_for(lambda: requests.get(url, timeout=60).json()["status"] == "ok")
 
 
 def test_a_taken_port_gets_one_clear_line(tmp_path):
