@@ -48,7 +48,11 @@ def fill(orders):
     start = multiply(product, orders // 20, named)
     multiply(variants[0], orders // 20, lambda n, _id: {"product_id": start + n})
     buy(plan("monthly-pro"), "admin")
-    multiply(first(Voucher), orders // 2, lambda n, _id: {"code": f"V{n}", "status": "expired"})
+    multiply(
+        first(Voucher, Voucher.status == "available"),
+        orders // 2,
+        lambda n, _id: {"code": f"V{n}", "status": "expired"},
+    )
     _copy_orders(buy(goods("rice")), orders)
     _copy_orders(claim(place(goods("rice"), buyer())).order, orders // 400)
     _add_lapsed_members(orders // 2)

@@ -40,6 +40,7 @@ from shop.core.db import db, is_sqlite
 from shop.core.errors import SetupError
 from shop.core.paths import MIGRATIONS
 from shop.core.settings import settings
+from shop.core.sqlite_hints import write_hints
 from shop.operations.copying import snapshot_to
 
 
@@ -56,6 +57,10 @@ def migrate() -> None:
         folder.mkdir(exist_ok=True)
         snapshot_to(folder / f"before-upgrade-{current}-{clock.now():%Y%m%d-%H%M%S-%f}.sqlite3")
     flask_migrate.upgrade(str(MIGRATIONS))
+    if is_sqlite():
+        with _connection() as connection:
+            write_hints(connection)
+        db.engine.dispose()
 
 
 @contextmanager

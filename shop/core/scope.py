@@ -14,10 +14,7 @@ from sqlalchemy import (
     event,
     select,
 )
-from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.orm import Mapped, ORMExecuteState, Session, mapped_column, with_loader_criteria
-from sqlalchemy.sql.compiler import SQLCompiler
-from sqlalchemy.sql.functions import FunctionElement
 
 from shop.core.db import Base, db
 from shop.core.errors import NotFound
@@ -56,25 +53,9 @@ class ShopRecord(Base):
     )
 
 
-class _Usually(FunctionElement[bool]):
-    """Tells SQLite that most rows pass, or it would take an index on the shop for a narrow one."""
-
-    inherit_cache = True
-
-
-@compiles(_Usually)
-def _just_the_condition(element: _Usually, compiler: SQLCompiler, **options: Any) -> str:
-    return compiler.process(element.clauses, **options)
-
-
-@compiles(_Usually, "sqlite")
-def _likely(element: _Usually, compiler: SQLCompiler, **options: Any) -> str:
-    return f"likely({compiler.process(element.clauses, **options)})"
-
-
 _SCOPED_SHOP = bindparam("scoped_shop_id", callable_=scoped_shop_id, type_=Integer)
 _IN_SCOPE = with_loader_criteria(
-    ShopRecord, lambda record: _Usually(record.shop_id == _SCOPED_SHOP), include_aliases=True
+    ShopRecord, lambda record: record.shop_id == _SCOPED_SHOP, include_aliases=True
 )
 
 

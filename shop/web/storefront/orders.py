@@ -133,7 +133,7 @@ def _page(
         unusual_id=last and looks_unusual(last.provider, last.transaction_id),
         events=events_of_order(order.id),
         may_cancel=customer_may_cancel(order),
-        subscription=first(Subscription, Subscription.id == order.subscription_id),
+        subscription=first(Subscription, Subscription.id == (order.subscription_id or 0)),
         **(_instructions(order, balance.due) if balance.due else {}),
     )
 
