@@ -11,6 +11,5 @@ IS_TEST_PAYMENT = Payment.provider == TEST_PROVIDER.key
 
 def paid_by_test(order_id: SQLColumnExpression[int]) -> ColumnElement[bool]:
     payment = aliased(Payment)
-    # Concatenating keeps SQLite on the order's index, away from the one that lists a provider.
-    is_test = payment.provider + "" == TEST_PROVIDER.key
+    is_test = payment.provider == TEST_PROVIDER.key
     return select(payment.id).where(payment.order_id == order_id, is_test).exists()

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from math import ceil
 
-from sqlalchemy import select
+from sqlalchemy import extract, select
 
 from shop.core import clock
 from shop.core.db import db
@@ -42,11 +42,11 @@ def waiting_claims() -> Waiting:
 
 
 def approvals(period: Period) -> Approvals:
-    approved = select(Claim.created_at, Claim.reviewed_at).where(
+    seconds = extract("epoch", Claim.reviewed_at) - extract("epoch", Claim.created_at)
+    approved = select(seconds).where(
         Claim.status == ClaimStatus.VERIFIED, period.holds(Claim.reviewed_at)
     )
-    rows = db.session.execute(approved)
-    waits = sorted(max(0, int((end - start).total_seconds())) for start, end in rows if end)
+    waits = sorted(max(0, int(wait)) for wait in db.session.scalars(approved).all())
     if not waits:
         return Approvals(0, None, None)
     median = (waits[(len(waits) - 1) // 2] + waits[len(waits) // 2]) // 2
