@@ -26,7 +26,9 @@ class Credentials(Input):
 
 
 class SignIn(Credentials):
-    code: str = Field("", max_length=40, description="For staff with a second sign-in step")
+    code: str | None = Field(
+        None, max_length=40, description="For staff with a second sign-in step"
+    )
 
 
 class Registration(Credentials):

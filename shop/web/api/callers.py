@@ -18,6 +18,8 @@ from shop.web.api.dialects import ApiError, Dialect
 from shop.web.tenancy import SLUG_KEY, addressed_shop, enter_shop, shop_with_slug
 
 SHOP_HEADER = "X-Company-Hash"
+FORBIDDEN = "Forbidden resource"
+_ENROL_FIRST = "This shop requires a second sign-in step. Set it up in the back office first."
 
 
 class Who(Enum):
@@ -60,7 +62,7 @@ class ApiRule(Rule):
         else:
             raise ApiError(401, self.dialect.unauthorized)
         if self.who is Who.REVIEWER and not caller_reviews():
-            raise ApiError(403, "Forbidden resource")
+            raise ApiError(403, _ENROL_FIRST if own and must_enrol(own) else FORBIDDEN)
 
     def _admit_server(self, secret: str) -> None:
         key, named = find_key(secret), _named_shop()

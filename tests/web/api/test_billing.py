@@ -3,10 +3,12 @@ from uuid import UUID
 
 import pytest
 
+from shop.accounts.roles import Role
 from shop.core import clock
 from shop.core.scope import one
 from shop.coupons.models import Coupon, CouponStatus, PaidBy
 from shop.plans.models import Interval, Plan, PlanPrice
+from shop.reports.dashboard import figures_as_json
 from tests.support.api import App, refusal
 from tests.support.shopping import coupon, mail, new_user, save
 
@@ -121,7 +123,7 @@ def test_approval_gives_the_features_until_the_term_ends(install, member, admin,
         "completed",
         "Payment verified",
     )
-    assert admin.get("/billing-local/analytics").json["active_subscriptions"] == {"premium": 5}
+    assert admin.get("/billing-local/analytics").json["active_subscriptions"] == 5
     time.shift(timedelta(days=31))
     member, admin = App(install, "customer"), App(install, "admin")
     lapsed = member.get("/billing-local/status").json
@@ -168,3 +170,26 @@ def test_a_repeated_id_is_flagged_and_pays_only_once(install, member, admin):
 def test_a_request_needs_a_transfer_that_the_shop_takes_and_a_price(member, wrong):
     assert member.request(**wrong).status_code == 400
     assert member.get("/billing-local/history").json["data"] == []
+
+
+def test_analytics_agree_with_the_dashboard(member, admin):
+    before = admin.get("/billing-local/analytics?days=7").json
+    member.request(couponCode="SAVE20")
+    admin.review()
+    after, shown = admin.get("/billing-local/analytics?days=7").json, figures_as_json(7)
+    assert after["revenue"][0]["net"] - before["revenue"][0]["net"] == pytest.approx(399.2)
+    assert after["revenue"][0]["net"] == float(shown["revenue"][0]["net"])
+    assert after["active_subscriptions"] == before["active_subscriptions"] + 1
+    assert (after["first_day"], after["pending_submissions"], after["approved_submissions"]) == (
+        shown["first_day"],
+        shown["pending_claims"]["count"],
+        shown["approvals"]["count"],
+    )
+    assert admin.get("/billing-local/analytics?days=0").json["errors"][0]["field"] == "days"
+
+
+@pytest.mark.parametrize(("role", "status"), [(Role.REVIEWER, 403), (Role.MANAGER, 200)])
+def test_analytics_are_for_staff_who_may_see_the_dashboard(install, pocket, role, status):
+    staff = App(install, new_user(role=role))
+    assert staff.get("/billing-local/submissions/pending").status_code == 200
+    assert staff.get("/billing-local/analytics").status_code == status

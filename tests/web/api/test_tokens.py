@@ -1,11 +1,13 @@
 from datetime import timedelta
 
 import jwt
+import pyotp
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
 
 from shop.accounts.models import User
 from shop.accounts.recovery import change_password
+from shop.accounts.second_step import enrol, new_secret
 from shop.core import clock
 from shop.core.scope import every, one
 from shop.demo.fill import PASSWORD
@@ -13,6 +15,7 @@ from tests.support.api import App, loopback_server, refusal
 from tests.support.shopping import change_shop, new_user, user
 
 STATUS = "/billing-local/status"
+PENDING = "/billing-local/submissions/pending"
 PROJECT = "pocket-app"
 GOOGLE, STRANGER = (rsa.generate_private_key(65537, 2048) for _each in range(2))
 
@@ -39,6 +42,47 @@ def test_a_token_expires_and_dies_with_the_password(install, pocket, time):
     assert (customer.get(STATUS).status_code, admin.get(STATUS).status_code) == (200, 401)
     change_password(user("customer"), PASSWORD, "another password")
     assert refusal(customer.get(STATUS)) == (401, "Unauthorized")
+
+
+def sign_in_as_admin(install, **more):
+    credentials = {"email": "admin@example.com", "password": PASSWORD}
+    return App(install).post("/api/auth/login", credentials | more)
+
+
+def enrol_admin():
+    """Gives the authenticator's next code, and the recovery codes."""
+    phone = pyotp.TOTP(new_secret())
+    recovery_codes = enrol(user("admin"), phone.secret, phone.at(clock.now()))
+    return phone.at(clock.now() + timedelta(seconds=30)), recovery_codes
+
+
+def test_staff_with_a_second_step_send_a_code_that_works_once(install, pocket):
+    code, recovery_codes = enrol_admin()
+    asked = (401, "Send the code from your authenticator app as `code`.")
+    wrong = (401, "That code is wrong, or has been used.")
+    assert refusal(sign_in_as_admin(install)) == asked
+    assert refusal(sign_in_as_admin(install, code=None)) == asked
+    assert refusal(sign_in_as_admin(install, code="wrong")) == wrong
+    assert sign_in_as_admin(install, code=code, password="no").status_code == 401
+    for good in (code, recovery_codes[0]):
+        token = sign_in_as_admin(install, code=good).json["access_token"]
+        assert App(install, token=token).get(PENDING).status_code == 200
+        assert refusal(sign_in_as_admin(install, code=good)) == wrong
+
+
+def test_staff_who_have_yet_to_enrol_are_told_so_and_act_only_as_customers(install, pocket):
+    change_shop(require_totp=True)
+    early = App(install, token=sign_in_as_admin(install).json["access_token"])
+    assert early.get(STATUS).status_code == 200
+    assert refusal(early.get(PENDING)) == (
+        403,
+        "This shop requires a second sign-in step. Set it up in the back office first.",
+    )
+    assert refusal(App(install, "customer").get(PENDING)) == (403, "Forbidden resource")
+    code, _recovery_codes = enrol_admin()
+    assert early.get(PENDING).status_code == 401
+    token = sign_in_as_admin(install, code=code).json["access_token"]
+    assert App(install, token=token).get(PENDING).status_code == 200
 
 
 def test_the_shop_comes_from_the_address_the_header_or_the_token(install, pocket):

@@ -1,24 +1,20 @@
 """What staff do."""
 
-from datetime import timedelta
-
-from sqlalchemy import func, or_, select
 from sqlalchemy.orm import contains_eager
 
+from shop.accounts.roles import Permission
 from shop.checkout.claims import approve_claim, reject_claim
 from shop.checkout.due_work import expire_due
-from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import first
-from shop.orders.models import Order, OrderKind
+from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.models import Claim, ClaimStatus
 from shop.payments.review_queue import twins_of, waiting_claims
-from shop.plans.models import Plan
-from shop.subscriptions.memberships import IS_ACTIVE_MEMBERSHIP, REMINDER_LEAD, lapse_boundary
-from shop.subscriptions.models import Subscription
+from shop.reports.dashboard import figures
+from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.web.api.billing import shapes
-from shop.web.api.callers import Who, caller
+from shop.web.api.callers import FORBIDDEN, Who, caller
 from shop.web.api.dialects import BILLING, ApiError
 from shop.web.api.routes import Api
 from shop.web.api.shapes import as_number, uid_in, uuid_of
@@ -80,28 +76,31 @@ def run_expiries() -> shapes.Expiries:
 
 
 @api.route("GET", "/billing-local/analytics", Who.REVIEWER)
-def billing_analytics() -> shapes.Analytics:
-    """Count members, submissions and recent membership sales"""
-    now, ends_at, rows = clock.now(), Subscription.ends_at, db.session.execute
-    members = (
-        select(Plan.key, func.count(), func.count().filter(ends_at <= now + REMINDER_LEAD))
-        .join(Subscription, Subscription.plan_id == Plan.id)
-        .where(IS_ACTIVE_MEMBERSHIP, or_(ends_at.is_(None), ends_at > lapse_boundary()))
-    )
-    claims = select(Claim.status, func.count()).join(Claim.order).where(_FOR_A_PLAN)
-    sales = select(Order.currency, func.count(), func.sum(Order.total)).where(
-        Order.kind == OrderKind.MEMBERSHIP,
-        Order.status == OrderStatus.PAID,
-        Order.paid_at > now - timedelta(days=30),
-    )
-    by_plan = rows(members.group_by(Plan.key)).all()
-    by_status = {status: count for status, count in rows(claims.group_by(Claim.status))}  # noqa: C416
+def billing_analytics(query: shapes.LastDays) -> shapes.Analytics:
+    """Get the dashboard's figures for members, reviews and revenue
+
+    Only for staff who may see the dashboard.
+    """
+    if not caller().can(Permission.VIEW_REPORTS):
+        raise ApiError(403, FORBIDDEN)
+    found = figures(query.days)
+    members = next(each for each in found.subscribers if each.kind is SubscriptionKind.MEMBERSHIP)
     return shapes.Analytics(
-        active_subscriptions={key: count for key, count, _ending in by_plan},
-        expiring_in_7_days=sum(ending for _key, _count, ending in by_plan),
-        submissions={status.value: by_status.get(status, 0) for status in ClaimStatus},
-        sales_last_30_days=[
-            shapes.Takings(currency=currency, orders=count, amount=as_number(int(total), currency))
-            for currency, count, total in rows(sales.group_by(Order.currency))
+        first_day=found.period.first,
+        last_day=found.period.last,
+        active_subscriptions=members.active,
+        expiring_in_7_days=members.expiring,
+        churn_percent=members.churn_percent,
+        pending_submissions=found.waiting.count,
+        approved_submissions=found.approvals.count,
+        median_approval_seconds=found.approvals.median_seconds,
+        revenue=[
+            shapes.Takings(
+                currency=each.currency,
+                received=as_number(each.received, each.currency),
+                refunded=as_number(each.refunded, each.currency),
+                net=as_number(each.net, each.currency),
+            )
+            for each in found.revenue
         ],
     )

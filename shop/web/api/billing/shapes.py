@@ -1,12 +1,15 @@
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, StringConstraints
 
 from shop.plans.models import Interval
+from shop.reports.dashboard import MOST_DAYS, USUAL_DAYS
 from shop.web.api.shapes import (
     CamelInput,
     CamelOutput,
     Filled,
+    Input,
     Line,
     Moment,
     Note,
@@ -225,14 +228,24 @@ class Expiries(CamelOutput):
     expired_count: int
 
 
+class LastDays(Input):
+    days: int = Field(USUAL_DAYS, ge=1, le=MOST_DAYS, description="Ending today, in shop time.")
+
+
 class Takings(Output):
     currency: str
-    orders: int
-    amount: Number
+    received: Number
+    refunded: Number
+    net: Number
 
 
 class Analytics(Output):
-    active_subscriptions: dict[str, int] = Field(description="By plan key.")
+    first_day: date
+    last_day: date
+    active_subscriptions: int = Field(description="Members on a paid plan.")
     expiring_in_7_days: int
-    submissions: dict[str, int] = Field(description="By status.")
-    sales_last_30_days: list[Takings]
+    churn_percent: float | None
+    pending_submissions: int = Field(description="For plans and goods alike.")
+    approved_submissions: int
+    median_approval_seconds: int | None
+    revenue: list[Takings] = Field(description="The whole shop's, without test payments.")
