@@ -8,7 +8,7 @@ from shop.accounts.models import User
 from shop.carts.models import Cart, Contact
 from shop.carts.selection import Selection
 from shop.core.db import db
-from shop.core.scope import prepared
+from shop.core.scope import first, prepared
 from shop.core.transactions import retry_when_stale, transaction
 
 _OF_CUSTOMER = prepared(select(Cart).where(Cart.customer_id == bindparam("customer_id")))
@@ -21,6 +21,11 @@ def find_cart(customer: User | None, token: str | None) -> Cart | None:
     if customer:
         return db.session.scalars(_OF_CUSTOMER, {"customer_id": customer.id}).first()
     return db.session.scalars(_OF_GUEST, {"token": token}).first() if token else None
+
+
+def cart_with_token(token: str) -> Cart | None:
+    """A customer's too, so the caller must limit what the token alone may do."""
+    return first(Cart, Cart.token == token)
 
 
 def open_cart(customer: User | None, token: str | None) -> Cart:

@@ -8,6 +8,8 @@ from shop.payments.gateways.interface import Captured, GatewayDown
 from shop.payments.gateways.pretend import PretendGateway
 from shop.payments.models import Payment
 from tests.support.api import App, data, refusal
+from tests.support.gateways.paying import turn_on
+from tests.support.gateways.stripe_server import StripeServer
 from tests.support.shopping import change_shop, coupon, mail, variant
 
 DETAILS = {
@@ -203,3 +205,68 @@ def test_goods_go_to_the_shipping_address_and_the_invoice_to_the_billing_one(gue
     guest.do("catalog/checkout", **DETAILS, **shipping)
     order = order_of(data(guest.do("shop/payment-intent")))
     assert (order.address.postal_code, order.billing_address.city) == ("2611", "Utrecht")
+
+
+def test_a_cart_token_alone_applies_a_coupon_at_its_customers_prices(install, guest):
+    own, other = Shopper(install, "member"), Shopper(install, "customer")
+    own.add(1)
+    guest.token = other.token = own.token
+    assert refusal(other.apply("TENOFF")) == (400, "Cart not found")
+    assert data(guest.apply("TENOFF"))["new_total"] == "72.34"
+    assert own.cart()["items"][-1]["coupon_code"] == "TENOFF"
+    for path in ("catalog/checkout", "shop/payment-intent"):
+        assert refusal(guest.do(path)) == (400, "Cart not found")
+
+
+@pytest.fixture
+def stripe(install, vita):
+    with StripeServer() as server:
+        install.configure(**{server.setting: server.url})
+        turn_on(server.provider, keys=server.keys)
+        yield server
+
+
+def test_stripe_is_asked_for_the_full_total_and_only_its_word_pays(stripe, guest):
+    guest.add(quantity=5)
+    guest.apply("SAVE10")
+    intent = guest.intent()
+    (made,) = stripe.intents.values()
+    assert (made["amount"], made["currency"]) == (13613, "eur")
+    assert (intent["client_secret"], intent["test_mode"]) == (made["client_secret"], False)
+    assert refusal(guest.confirm(intent)) == (402, "Payment has not been completed")
+    stripe.pay(intent["payment_intent_id"])
+    assert data(guest.confirm(intent))["order_number"] == intent["order_number"]
+    assert (order_of(intent).status, guest.cart()["items"]) == ("paid", [])
+
+
+def test_a_declined_card_keeps_the_last_use_of_a_coupon_for_the_retry(install, stripe, guest):
+    deal, rival = coupon(usage_limit=1), Shopper(install)
+    guest.add()
+    guest.apply("DEAL")
+    intent = guest.intent()
+    stripe.decline(intent["payment_intent_id"])
+    assert guest.confirm(intent).status_code == 402
+    rival.add()
+    assert refusal(rival.apply("DEAL")) == (400, "Invalid or expired coupon code")
+    assert (guest.cart()["items"][-1]["amount"], guest.intent()) == (-5, intent)
+    stripe.pay(intent["payment_intent_id"])
+    assert data(guest.confirm(intent))["total"] == "24.20"
+    assert (deal.times_used, len(stripe.intents)) == (1, 1)
+
+
+def test_an_outage_at_stripe_loses_neither_the_coupon_nor_the_payment(stripe, guest):
+    deal, before = coupon(usage_limit=1), len(every(Order))
+    guest.add()
+    guest.apply("DEAL")
+    guest.do("catalog/checkout", **DETAILS)
+    stripe.fail("/v1/payment_intents", 503)
+    down = guest.do("shop/payment-intent")
+    assert (down.status_code, down.json["status"]) == (503, "error")
+    stripe.recover()
+    intent = guest.intent()
+    stripe.pay(intent["payment_intent_id"])
+    stripe.fail("/v1/payment_intents", 503)
+    assert (guest.confirm(intent).status_code, order_of(intent).paid_at) == (503, None)
+    stripe.recover()
+    assert data(guest.confirm(intent))["total"] == "24.20"
+    assert (len(every(Order)), deal.times_used) == (before + 1, 1)

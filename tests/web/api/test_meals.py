@@ -167,3 +167,12 @@ def test_a_pause_stops_redemption_and_moves_the_end(diner, time):
     assert refusal(diner.order(1)) == (400, "You do not have that many vouchers left.")
     time.shift(timedelta(days=2))
     assert data(diner.post(f"{path}/resume"))["subscription"]["endDate"].startswith("2031-02-11")
+
+
+@pytest.mark.parametrize(("sent", "kept"), [("WALLET", "WALLET"), (None, "UPI")])
+def test_a_subscription_keeps_its_payment_id_and_method(diner, sent, kept):
+    change_shop(test_payments=False)
+    diner.buy(paymentMethod=sent)
+    approve_claim(one(Claim, Claim.transaction_id == "demo_pay_12345"), by=user("admin"))
+    (mine,) = data(diner.get("/api/subscriptions/my-subscriptions"))["subscriptions"]
+    assert (mine["paymentId"], mine["paymentMethod"]) == ("demo_pay_12345", kept)

@@ -184,3 +184,10 @@ def test_items_come_with_todays_price_and_stock(install, vita):
         (2, "25.00", False),
     ]
     assert items[0]["stock"] == 3
+
+
+def test_the_noise_of_a_clients_arithmetic_is_not_refused(batch):
+    answer = batch(CREATE, detail(price=19.99 * 3, discount=100.1 - 100, quantity=0.1 + 0.2))
+    (line,) = answer.json["createdDetails"]
+    assert (line["price"], line["discount"], line["quantity"]) == (59.97, 0.1, 0.3)
+    assert batch(CREATE, detail(price=9.999)).status_code == 400

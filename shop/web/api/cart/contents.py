@@ -2,11 +2,13 @@
 
 from functools import partial
 
+from shop.accounts.models import User
 from shop.carts.models import Cart
-from shop.carts.store import find_cart
+from shop.carts.store import cart_with_token, find_cart
 from shop.checkout.cart_payment import price_cart
 from shop.checkout.obstacles import obstacles
 from shop.checkout.preview import Preview
+from shop.core.scope import one
 from shop.coupons.models import Coupon
 from shop.pricing.basket import Benefit
 from shop.web.api.callers import caller_if_any
@@ -23,6 +25,14 @@ def callers_cart(token: str | None) -> Cart:
     if cart is None:
         raise ApiError(400, "Cart not found")
     return cart
+
+
+def cart_for_coupon(token: str | None) -> tuple[Cart, User | None]:
+    """The cart, and whose prices and limits apply. Here the bearer token is optional."""
+    user = caller_if_any()
+    if user is None and token and (cart := cart_with_token(token)) and cart.customer_id:
+        return cart, one(User, User.id == cart.customer_id)
+    return callers_cart(token), user
 
 
 def discount_terms(coupon: Coupon, seen: Preview) -> tuple[DiscountType, int | float]:

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+from shop.accounts.models import User
 from shop.carts.filling import add_to_cart, merge_carts
 from shop.carts.models import Cart
 from shop.carts.store import change_selection, open_cart, save_selection
@@ -14,7 +15,7 @@ from shop.core.text import fold
 from shop.core.transactions import retry_when_stale
 from shop.coupons.faults import CouponRefused, Fault
 from shop.web.api.callers import Who, caller_if_any
-from shop.web.api.cart.contents import callers_cart, cart_answer, discount_terms
+from shop.web.api.cart.contents import callers_cart, cart_answer, cart_for_coupon, discount_terms
 from shop.web.api.cart.shapes import (
     AppliedCoupon,
     CartContents,
@@ -88,8 +89,12 @@ def remove_item(item_id: int, query: CartQuery, body: CartRequest) -> Success[Ca
 
 @api.route("POST", "/api/shop/apply-coupon", Who.GUEST)
 def apply_coupon(query: CartQuery, body: CouponCode) -> Success[AppliedCoupon]:
-    """Apply a coupon"""
-    seen = _apply(callers_cart(body.cart_token or query.cart_token), body.coupon_code)
+    """Apply a coupon
+
+    The `cart_token` is enough, for a customer's cart too.
+    """
+    cart, buyer = cart_for_coupon(body.cart_token or query.cart_token)
+    seen = _apply(cart, buyer, body.coupon_code)
     assert seen.coupon
     kind, value = discount_terms(seen.coupon, seen)
     applied = AppliedCoupon(
@@ -112,8 +117,8 @@ def remove_coupon(query: CartQuery, body: CartRequest) -> Success[CartContents]:
 
 
 @retry_when_stale
-def _apply(cart: Cart, code: str) -> Preview:
-    selection, user = cart.selection, caller_if_any()
+def _apply(cart: Cart, user: User | None, code: str) -> Preview:
+    selection = cart.selection
     if not selection.items:
         raise EmptyCart
     if selection.coupon_code and price_cart(cart, user).coupon:

@@ -21,6 +21,7 @@ from shop.web.api.shapes import (
 
 Data = TypeVar("Data")
 Window = Literal["LUNCH", "DINNER"]
+Method = Literal["UPI", "CARD", "NETBANKING", "WALLET", "OTHER"]
 MOST_PER_PAGE = 50
 
 
@@ -70,7 +71,7 @@ class VoucherFilter(Paged):
 class Purchase(CamelInput):
     plan_id: Filled
     payment_id: Line | None = None
-    payment_method: Literal["UPI", "CARD", "NETBANKING", "WALLET", "OTHER"] | None = None
+    payment_method: Method | None = None
 
 
 class Reason(CamelInput):

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, get_args
 
 from sqlalchemy import select
 
@@ -11,6 +11,8 @@ from shop.checkout.plan_purchase import purchase_plan, transfer_provider
 from shop.core.db import db
 from shop.core.scope import every, first, one
 from shop.orders.models import Order
+from shop.payments.models import Claim, ClaimStatus, Payment
+from shop.payments.providers import STRIPE, TEST_PROVIDER
 from shop.plans.models import Interval, Plan, PlanKind, PlanSnapshot
 from shop.plans.offers import plans_on_sale
 from shop.shops.current import current_shop
@@ -173,14 +175,31 @@ def _written(subscription: Subscription) -> shapes.MealSubscription:
     return shapes.MealSubscription(**fields)
 
 
+def _paid_with(orders: list[Order]) -> dict[int | None, tuple[str, str]]:
+    """Each subscription's payment id and method. A test payment keeps neither."""
+    bought = {order.id: order.subscription_id for order in orders}
+    claims = every(Claim, Claim.order_id.in_(bought), Claim.status == ClaimStatus.VERIFIED)
+    # A purchase files the method that the app named as its claim's note.
+    named = {claim.key: claim.note for claim in claims}
+    real = Payment.voided_at.is_(None) & (Payment.provider != TEST_PROVIDER.key)
+    found = {}
+    for payment in every(Payment, Payment.order_id.in_(bought), real, order_by=Payment.id):
+        implied = "CARD" if payment.provider == STRIPE.key else payment.provider.upper()
+        known = (m for m in (named.get(payment.key), implied) if m in get_args(shapes.Method))
+        found[bought[payment.order_id]] = payment.transaction_id, next(known, None) or "OTHER"
+    return found
+
+
 def _listed(subscriptions: list[Subscription]) -> list[shapes.ListedSubscription]:
     ids = [each.id for each in subscriptions]
     usage, listed = usage_of(ids), []
     plan_uids = {row.id: row.uid for row in db.session.execute(select(Plan.id, Plan.uid))}
     orders = every(Order, Order.subscription_id.in_(ids), Order.paid_at.is_not(None))
     paid = {order.subscription_id: order.total for order in orders}
+    paid_with = _paid_with(orders)
     for each in subscriptions:
         plan, refund = each.plan, each.refund_amount
+        payment_id, method = paid_with.get(each.id, (None, None))
         if not (plan and each.ends_at and each.vouchers_expire_at):
             raise RuntimeError(f"meal plan {each.uid} has no term")
         brief = shapes.PlanBrief(
@@ -204,6 +223,8 @@ def _listed(subscriptions: list[Subscription]) -> list[shapes.ListedSubscription
             voucher_expiry_date=each.vouchers_expire_at,
             status=each.status_now.upper(),
             amount_paid=as_number(paid.get(each.id, 0), each.currency),
+            payment_id=payment_id,
+            payment_method=method,
             cancelled_at=each.cancelled_at,
             cancellation_reason=each.cancellation_reason if each.cancelled_at else None,
             refund_amount=None if refund is None else as_number(refund, each.currency),

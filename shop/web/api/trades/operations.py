@@ -19,6 +19,11 @@ MOST_OPERATIONS = 100
 MOST_IDS = 1000
 
 
+def _without_noise(number: float) -> float:
+    """A client that adds 0.1 and 0.2 sends 0.30000000000000004, and means 0.3."""
+    return round(number, 6)
+
+
 def _minor_units(amount: float) -> int:
     return Money.parse(repr(amount), current_shop().currency).minor
 
@@ -39,8 +44,10 @@ def _timestamp(text: str) -> str:
 
 Id = Annotated[int, Field(ge=0, le=2**53)]
 # Sent in major units, and held in minor ones.
-Amount = Annotated[float, Field(ge=0), AfterValidator(_minor_units)]
-Quantity = Annotated[float, Field(ge=0, le=10**9), AfterValidator(_three_places)]
+Amount = Annotated[float, Field(ge=0), AfterValidator(_without_noise), AfterValidator(_minor_units)]
+Quantity = Annotated[
+    float, Field(ge=0, le=10**9), AfterValidator(_without_noise), AfterValidator(_three_places)
+]
 Weight = Annotated[float, Field(ge=0)]
 Timestamp = Annotated[str, AfterValidator(_timestamp)]
 Ids = Annotated[list[Id], Field(max_length=MOST_IDS)]
