@@ -612,8 +612,8 @@ def upgrade():
         )
         batch_op.create_index(batch_op.f("ix_products_kitchen_id"), ["kitchen_id"], unique=False)
         batch_op.create_index(
-            batch_op.f("ix_products_shop_id_listing_kitchen_id_id"),
-            ["shop_id", "listing", "kitchen_id", "id"],
+            "products_on_sale",
+            ["shop_id", "listing", "kitchen_id", "id", "search_text"],
             unique=False,
         )
 

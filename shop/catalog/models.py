@@ -40,7 +40,8 @@ class Product(ShopRecord):
     __tablename__ = "products"
     __table_args__ = (
         UniqueConstraint("shop_id", "slug"),
-        Index(None, "shop_id", "listing", "kitchen_id", "id"),
+        # With the text in it, a search reads the index alone.
+        Index("products_on_sale", "shop_id", "listing", "kitchen_id", "id", "search_text"),
         Index(None, "category_id", "listing", "id"),
     )
 
@@ -83,7 +84,12 @@ class Product(ShopRecord):
 @event.listens_for(Product, "before_insert")
 @event.listens_for(Product, "before_update")
 def _index_for_search(_mapper: object, _connection: object, product: Product) -> None:
-    product.search_text = fold(f"{product.title} {product.summary or ''}")
+    product.search_text = searchable(product.title, product.summary)
+
+
+def searchable(title: str, summary: str | None) -> str:
+    """Short enough for an entry in a PostgreSQL index."""
+    return fold(f"{title} {summary or ''}")[:600]
 
 
 class Variant(ShopRecord):

@@ -35,7 +35,8 @@ def open_trade(number: str | None, *, source: str) -> Trade:
         status=OrderStatus.DRAFT,
         by_guest=True,
         currency=shop.currency,
-        tax_included=shop.tax_included,
+        # The sender's server has told its customer the total, so tax is never added on top.
+        tax_included=True,
     )
     trade = Trade(order=order, facts={}, entries=[])
     db.session.add(trade)

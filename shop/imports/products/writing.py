@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import insert, select, update
 
 from shop.audit.log import Actor, record
-from shop.catalog.models import Category, Listing, Product, Variant
+from shop.catalog.models import Category, Listing, Product, Variant, searchable
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS, ShopRecord, every
 from shop.core.text import fold, slugify
@@ -81,7 +81,7 @@ def _write_products(plan: Plan) -> None:
         if values := dict(product.values):
             after = product.after
             # Bulk statements pass by the model's own hook for this.
-            values["search_text"] = fold(f"{after['title']} {after.get('summary', '')}")
+            values["search_text"] = searchable(after["title"], after.get("summary"))
             if "category" in values:
                 values["category_id"] = categories[fold(values.pop("category"))]
             if product.before:

@@ -36,7 +36,7 @@ def test_a_trade_is_a_draft_that_takes_stock_when_staff_confirm_it(batch, visit)
     ledger = detail(model_type="DMG", name="Dented lid", price=999)
     answer = batch(CREATE, notes, detail(discount=10), ledger)
     (created,), order = answer.json["created"], order_of(answer)
-    assert (created["status"], created["total"], order.status) == ("TX_DRAFT", "84.70", "draft")
+    assert (created["status"], created["total"], order.status) == ("TX_DRAFT", "70.00", "draft")
     assert [(d["credit"], d["debit"]) for d in answer.json["createdDetails"]] == [
         (70, 0),
         (0, 1998),
@@ -47,7 +47,7 @@ def test_a_trade_is_a_draft_that_takes_stock_when_staff_confirm_it(batch, visit)
     confirm_draft(order, by=user("admin"))
     assert variant("limited-tin").stock == 1
     approve_claim(submit_claim(order, Transfer("bank", "TRADE1")), by=user("admin"))
-    assert [line.total for line in invoices_of(order)[0].content.lines] == [8470]
+    assert [line.total for line in invoices_of(order)[0].content.lines] == [7000]
     for change in ({"type": "delete"}, {"type": "update", "data": {"fee": "1"}}):
         assert "paid or invoiced" in refusal(batch(change | {"id": order.id}))[1]
     assert batch(read(order.id)).json["read"][0]["status"] == "TX_COMPLETED"
