@@ -6,10 +6,12 @@ from shop.audit.log import Actor
 from shop.checkout.settle import Receipt, settle
 from shop.core.errors import Refusal
 from shop.core.money import Money
+from shop.core.scope import every
 from shop.core.transactions import transaction
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
+from shop.payments.models import Payment
 from shop.payments.providers import CASH, WHATSAPP
 
 
@@ -23,5 +25,6 @@ def record_cash(order: Order, amount: int, *, by: Actor) -> None:
     """`amount` is what staff saw as due, so that a stale page or a second tap books nothing."""
     if not amount or amount != cash_due(order):
         raise Refusal(_("This order has changed, and that can no longer be done."))
-    receipt_id = f"{order.reference}-{len(balance_of(order).payments) + 1}"
+    # Undone payments count too, or this id could repeat an earlier one and book nothing.
+    receipt_id = f"{order.reference}-{len(every(Payment, Payment.order_id == order.id)) + 1}"
     settle(order, Receipt(order.provider, receipt_id, Money(amount, order.currency)), by=by)

@@ -130,8 +130,8 @@ def reject_claim(claim: Claim, *, by: Actor, reason: str) -> Claim:
     order = claim.order
     _decide(claim, ClaimStatus.REJECTED, reason)
     order.move_to(OrderStatus.REJECTED)
-    # A part payment keeps the order's holds, and keeps it from expiring.
-    if not balance_of(order).kept:
+    # A part payment keeps the order's holds, and keeps it from expiring. So do shipped goods.
+    if not balance_of(order).kept and not order.shipped_at:
         release_holds(order, _("The payment was rejected"))
         order.due_at = max(payment_deadline(), order.due_at or clock.now())
     log_order(order, "claim.rejected", by=by, transaction_id=claim.transaction_id, reason=reason)

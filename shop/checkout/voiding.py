@@ -18,6 +18,7 @@ from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
+from shop.payments.gateways.payouts import payout_of
 from shop.payments.models import Payment, RefundStatus
 from shop.subscriptions.models import Subscription
 from shop.subscriptions.supplies import schedule_delivery
@@ -46,7 +47,9 @@ def void_payment(payment: Payment, reason: str, *, by: Actor) -> None:
 def _drop_refunds_owed(order: Order, by: Actor) -> None:
     """Whatever is still too much without this payment is owed anew."""
     for refund in balance_of(order).refunds:
-        if refund.shares or refund.status is not RefundStatus.OWED:
+        payout = payout_of(refund)
+        may_have_gone = payout and (payout.is_with_gateway or payout.in_doubt)
+        if refund.shares or refund.status is not RefundStatus.OWED or may_have_gone:
             raise Refusal(
                 _(
                     "Order %(number)s has been refunded, so its payment cannot be undone.",
@@ -54,6 +57,8 @@ def _drop_refunds_owed(order: Order, by: Actor) -> None:
                 )
             )
         log_order(order, "refund.dropped", by=by, amount=refund.amount)
+        if payout:
+            db.session.delete(payout)
         db.session.delete(refund)
 
 
@@ -72,14 +77,15 @@ def _await_payment(order: Order, kept: int, reason: str, by: Actor) -> None:
 
 
 def _take_back_grant(order: Order, reason: str, by: Actor) -> None:
-    if order.origin is not Origin.RENEWAL:
+    is_renewal = order.origin is Origin.RENEWAL
+    later = (Order.subscription_id == order.subscription_id) & (Order.id > order.id)
+    if is_renewal and first(Order, later, Order.origin == Origin.RENEWAL):
+        raise Refusal(_("This supply has a later renewal, so this payment cannot be undone."))
+    if not (is_renewal and order.term_days):
         revoke(order, reason, by=by)
         return
-    same_supply = (Order.subscription_id == order.subscription_id) & (Order.id > order.id)
-    if first(Order, same_supply, Order.origin == Origin.RENEWAL):
-        raise Refusal(_("This supply has a later renewal, so this payment cannot be undone."))
     supply = one(Subscription, Subscription.id == order.subscription_id)
-    if supply.ends_at and order.term_days:
+    if supply.ends_at:
         schedule_delivery(supply, supply.ends_at - timedelta(days=order.term_days))
         # This order is the renewal for that delivery.
         supply.notice_at = None

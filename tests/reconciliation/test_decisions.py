@@ -3,13 +3,15 @@ from datetime import timedelta
 import pytest
 
 from shop.checkout.cancel import cancel_order
-from shop.checkout.claims import approve_claim
+from shop.checkout.cash import record_cash
+from shop.checkout.claims import approve_claim, reject_claim
 from shop.checkout.due_work import make_renewals
 from shop.checkout.place import place
 from shop.checkout.settle import AlreadyPaidWith, open_claim
 from shop.checkout.supplies import open_renewal
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
+from shop.operations.books import discrepancies
 from shop.orders.invoices import invoices_of
 from shop.payments.balance import balance_of
 from shop.payments.review_queue import claims_of
@@ -17,7 +19,8 @@ from shop.reconciliation import decisions
 from shop.reconciliation.models import Credit
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
-from tests.support.shopping import buy, buyer, change, claim, goods, mail, user
+from tests.support.gateways.paying import turn_on
+from tests.support.shopping import buy, buyer, change, claim, goods, mail, user, variant
 from tests.support.transfers import bkash, credit, outcomes, paste, premium, statement, total_of
 
 ID = "CD45EF67GH"
@@ -158,4 +161,25 @@ def test_money_set_aside_settles_nothing_until_it_is_brought_back(pocket):
     order = premium(ID)
     assert order.status == "in_review"
     decisions.bring_back(credit(ID), by=user("admin"))
+    assert order.status == "paid"
+
+
+def test_rejecting_a_claim_for_shipped_goods_does_not_put_them_back_in_stock(vita):
+    order = place(goods("limited-tin"), buyer())
+    pay_by_bank(order)
+    change(order, shipped_at=order.paid_at)
+    undo()
+    reject_claim(claim(order), by=user("admin"), reason="Not found")
+    assert (variant("limited-tin").stock, order.due_at) == (2, None)
+    assert list(discrepancies()) == []
+
+
+def test_cash_can_be_taken_again_after_a_part_payment_beside_it_is_undone(vita):
+    turn_on("cod")
+    order = place(goods("limited-tin", provider="cod"), buyer())
+    statement(f"03/04/2026,{order.reference},{ID},10.00", provider="bank")
+    decisions.confirm_match(credit(ID), order, by=user("admin"))
+    record_cash(order, order.total - 1000, by=user("admin"))
+    undo()
+    record_cash(order, 1000, by=user("admin"))
     assert order.status == "paid"
