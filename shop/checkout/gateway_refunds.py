@@ -119,7 +119,11 @@ def _hand_to_staff(payout: Payout, reason: str) -> None:
 
 def _known_refund(order: Order, returned: Returned) -> Refund | None:
     """Staff paid in the dashboard what the shop already owed, and may have recorded that here."""
-    for refund in balance_of(order).refunds:
+
+    def unlikeliness(refund: Refund) -> tuple[bool, bool]:
+        return refund.transaction_id != returned.reference, refund.status is not RefundStatus.OWED
+
+    for refund in sorted(balance_of(order).refunds, key=unlikeliness):
         payout = payout_of(refund)
         elsewhere = payout and payout.status in (PayoutStatus.PENDING, PayoutStatus.DONE)
         if refund.amount == returned.amount and not elsewhere:

@@ -246,3 +246,12 @@ def test_a_whole_refund_in_the_dashboard_takes_the_membership_back(gateway, visi
     do_gateway_work()
     assert attempt.order.status == "cancelled" and not is_member()
     assert gateway.refunded == [attempt.amount] and balance_of(attempt.order).kept == 0
+
+
+def test_a_dashboard_refund_closes_the_refund_still_owed_and_not_one_sent_before(gateway):
+    attempt = paid(gateway)
+    close_refund(refund(attempt.order, 300), "BY-HAND", by=user("admin"))
+    owed = refund(attempt.order, 300)
+    gateway.refund_in_dashboard(attempt, 300)
+    do_gateway_work()
+    assert (owed.status, gateway.refunded, attempt.order.attention) == ("paid", [300], "")
