@@ -1,10 +1,12 @@
 """What time makes due in one shop: expiry, reminders and renewals.
 
 Each batch is chosen and finished under the shop's lock, so runs can repeat and overlap, and sales
-go on between batches. Nothing depends on when the last run was.
+go on between batches. Nothing depends on when the last run was. A row that fails is passed over,
+and its error is raised once the others are done.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from time import sleep
 from typing import TypeVar
@@ -32,10 +34,12 @@ from shop.vouchers.wallet import is_lapsed
 
 BATCH = 100
 _VOUCHER_BATCH = 2000
+# More than this is not a matter of single rows, and the run gives up.
+_MOST_FAULTS = 50
 # SQLite has no queue for its lock: a waiting sale only gets in if it is left free for a moment.
 _BREATH_SECONDS = 0.05
 
-Row = TypeVar("Row")
+Row = TypeVar("Row", Order, Subscription)
 
 
 @dataclass(frozen=True)
@@ -50,21 +54,26 @@ def expire_due() -> Expired:
     overdue = select(Order).where(unpaid, Order.due_at <= clock.now())
     memberships = _active(SubscriptionKind.MEMBERSHIP, Subscription.ends_at <= lapse_boundary())
     meal_plans = _active(SubscriptionKind.MEAL, Subscription.ends_at <= clock.now())
-    return Expired(
-        orders=_in_batches(overdue, _each(expire_order)),
-        subscriptions=_in_batches(memberships, _expire) + _in_batches(meal_plans, _expire),
-        vouchers=_expire_vouchers(),
-    )
+    with _raising_at_the_end() as faults:
+        return Expired(
+            orders=_in_batches(overdue, _each(expire_order), faults),
+            subscriptions=sum(
+                _in_batches(due, _expire, faults) for due in (memberships, meal_plans)
+            ),
+            vouchers=_expire_vouchers(),
+        )
 
 
 def send_reminders() -> int:
     due = _active(SubscriptionKind.MEMBERSHIP, Subscription.notice_at <= clock.now())
-    return _in_batches(due, _each(_remind))
+    with _raising_at_the_end() as faults:
+        return _in_batches(due, _each(_remind), faults)
 
 
 def make_renewals() -> int:
     due = _active(SubscriptionKind.SUPPLY, Subscription.notice_at <= clock.now())
-    return _in_batches(due, _each(renew_supply))
+    with _raising_at_the_end() as faults:
+        return _in_batches(due, _each(renew_supply), faults)
 
 
 def _active(kind: SubscriptionKind, due: ColumnElement[bool]) -> Select[Subscription]:
@@ -72,16 +81,40 @@ def _active(kind: SubscriptionKind, due: ColumnElement[bool]) -> Select[Subscrip
     return select(Subscription).where(active, due).options(joinedload(Subscription.customer))
 
 
-def _in_batches(due: Select[Row], work: Callable[[list[Row]], None]) -> int:
+@contextmanager
+def _raising_at_the_end() -> Iterator[list[Exception]]:
+    faults: list[Exception] = []
+    yield faults
+    if faults:
+        raise faults[0]
+
+
+def _in_batches(
+    due: Select[Row], work: Callable[[list[Row]], None], faults: list[Exception]
+) -> int:
     """`work` must take each row out of `due`. An idle run never takes the lock."""
-    done = 0
+    done, size, model = 0, BATCH, due.column_descriptions[0]["entity"]
     while db.session.scalars(due.limit(1)).first():
         if done:
             sleep(_BREATH_SECONDS)
-        with transaction():
-            batch = list(db.session.scalars(due.limit(BATCH)))
-            work(batch)
-        done += len(batch)
+        ids: list[int] = []
+        try:
+            with transaction():
+                batch = list(db.session.scalars(due.limit(size)))
+                ids = [row.id for row in batch]
+                work(batch)
+        except Exception as error:
+            if not ids:
+                raise
+            # Halve the batch until the row at fault stands alone.
+            size = len(ids) // 2 or BATCH
+            if len(ids) == 1:
+                faults.append(error)
+                due = due.where(model.id != ids[0])
+            if len(faults) >= _MOST_FAULTS:
+                raise
+        else:
+            done += len(ids)
     return done
 
 

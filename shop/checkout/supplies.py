@@ -44,8 +44,12 @@ def renew_supply(subscription: Subscription) -> None:
     email = subscription.customer.email if subscription.customer else supply.email
     buyer = Buyer(subscription.customer_id, email, supply.name, supply.phone, supply.address)
     with force_locale(supply.language or current_shop().language):
-        if obstacle := next(obstacles(preview(selection, buyer, renews=subscription)), None):
+        seen = preview(selection, buyer, renews=subscription)
+        if obstacle := next(obstacles(seen), None):
             _postpone(subscription, obstacle.message)
+            return
+        if seen.needs_address and supply.address is None:
+            _postpone(subscription, _("Enter a delivery address."))
             return
         order = place(selection, buyer, origin=Origin.RENEWAL, renews=subscription, announce=False)
     order.by_guest = subscription.by_guest

@@ -5,6 +5,7 @@ import pytest
 
 from shop.checkout import supplies
 from shop.checkout.due_work import expire_due, make_renewals
+from shop.checkout.place import place
 from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.scope import one
@@ -96,3 +97,25 @@ def test_a_guest_manages_their_supply_by_its_link(supply, visit):
     for button, status in (("Skip", "active"), ("Pause", "paused"), ("Resume", "active")):
         assert (guest.press(button).status, supply.status) == (200, status)
     assert "has been cancelled" in guest.press("Cancel supply")
+
+
+def test_a_supply_that_now_needs_an_address_waits_and_holds_up_no_other(vita, time):
+    product = change(variant("vitamin-d3").product, needs_shipping=False)
+    vitamins = goods("vitamin-d3", term_days=30)
+    homeless = pay(place(vitamins, replace(buyer("first@example.com"), address=None)))
+    change(product, needs_shipping=True)
+    buy(vitamins, "second@example.com")
+    time.shift(24 * DAY)
+    make_renewals()
+    waiting = one(Subscription, Subscription.id == homeless.subscription_id)
+    assert waiting.problem == "Enter a delivery address."
+    assert [each.recipient for each in mail("renewal_due")] == ["second@example.com"]
+
+
+def test_a_renewal_that_breaks_is_reported_and_the_others_are_made(supply, time):
+    buy(goods("vitamin-d3", term_days=30), "second@example.com")
+    change(supply, supply=None)
+    time.shift(24 * DAY)
+    with pytest.raises(Refusal):
+        make_renewals()
+    assert [each.recipient for each in mail("renewal_due")] == ["second@example.com"]
