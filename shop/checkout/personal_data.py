@@ -1,11 +1,12 @@
 """What the shop holds about one person: handing it over, and erasing it."""
 
+import json
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
 from flask_babel import gettext as _
-from sqlalchemy import delete, false, update
+from sqlalchemy import Text, delete, false, type_coerce, update
 
 from shop.accounts.models import User
 from shop.audit import log as audit
@@ -19,7 +20,8 @@ from shop.core.money import Money
 from shop.core.scope import every, first
 from shop.core.transactions import after_commit, transaction
 from shop.orders.models import Order
-from shop.outbox.models import Message
+from shop.outbox.models import Channel, Message
+from shop.payments.gateways.mandates import Mandate
 from shop.payments.models import Claim, Refund, RefundStatus
 from shop.payments.review_queue import claims_of
 from shop.payments.screenshots import screenshot_path
@@ -104,6 +106,9 @@ def erase_person(person: Person, *, by: Actor) -> None:
         if claim.screenshot:
             after_commit(partial(screenshot_path(claim.screenshot).unlink, missing_ok=True))
         claim.sender, claim.note, claim.screenshot = "", "", None
+    _erase_mandates(ids)
+    _erase_guest_carts(set(filter(None, emails)))
+    _erase_from_webhooks({each.uid for each in orders} | {each.uid for each in subscriptions})
     db.session.execute(delete(Message).where(Message.recipient.in_(emails)))
     db.session.execute(update(Event).where(Event.subject.in_(emails)).values(subject=ERASED))
     for event in every(Event, Event.details["to"].as_string().in_(emails)):
@@ -119,6 +124,34 @@ def _erase_subscription(subscription: Subscription, by: Actor) -> None:
     subscription.cancellation_reason, subscription.token = "", new_token()
     if supply := subscription.supply:
         subscription.supply = replace(supply, email=None, name=ERASED, phone="", address=None)
+
+
+def _erase_mandates(order_ids: list[int]) -> None:
+    """A reseller goes on charging for a term that has lapsed, until it is told to stop."""
+    for mandate in every(Mandate, Mandate.order_id.in_(order_ids)):
+        mandate.stop()
+        mandate.label = ERASED
+    for event in every(Event, Event.order_id.in_(order_ids), Event.action == "renewals.allowed"):
+        event.details = event.details | {"note": ERASED}
+
+
+def _erase_guest_carts(emails: set[str]) -> None:
+    for email in emails:
+        mentions = type_coerce(Cart.contact, Text).contains(email, autoescape=True)
+        carts = every(Cart, Cart.customer_id.is_(None), mentions)
+        theirs = [cart.id for cart in carts if cart.contact and cart.contact.email == email]
+        db.session.execute(delete(Cart).where(Cart.id.in_(theirs)))
+
+
+def _erase_from_webhooks(uids: set[str]) -> None:
+    """The events stay, since the merchant's server may not have had them yet."""
+    for message in every(Message, Message.channel == Channel.WEBHOOK):
+        happening = json.loads(message.payload["body"])
+        if (facts := happening["data"]).get("uid") in uids:
+            facts["customer"] |= {"email": None, "firebase_uid": None}
+            if "address" in facts:
+                facts["address"] = None
+            message.payload = message.payload | {"body": json.dumps(happening)}
 
 
 def _erase_account(account: User) -> None:

@@ -6,6 +6,7 @@ import pytest
 from shop.checkout.cancel import cancel_order
 from shop.checkout.gateway_work import do_gateway_work
 from shop.checkout.online_payment import come_back
+from shop.checkout.personal_data import Person, erase_person
 from shop.checkout.preview import preview
 from shop.checkout.ways_to_pay import ways_to_pay
 from shop.core import clock
@@ -171,3 +172,12 @@ def test_a_chargeback_takes_the_term_back(paddle, purchase, visit):
     paddle.refund_in_dashboard(purchase, 999, "chargeback")
     hear(visit(), paddle, paddle.refund_event(purchase))
     assert membership().is_free and len(paddle.adjustments) == 1
+
+
+def test_paddle_stops_charging_a_lapsed_member_who_is_erased(paddle, purchase, time):
+    paddle.subscription["status"] = "past_due"
+    time.shift(timedelta(days=35))
+    sweep()
+    erase_person(Person(user("customer"), "customer@example.com"), by=user("admin"))
+    sweep()
+    assert len(paddle.sent("/cancel")) == 1

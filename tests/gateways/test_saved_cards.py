@@ -2,9 +2,11 @@ from datetime import timedelta
 
 import pytest
 
+from shop.audit.log import Event
 from shop.checkout.online_payment import come_back, start_page
+from shop.checkout.personal_data import Person, erase_person
 from shop.checkout.supplies import cancel_supply, skip_delivery
-from shop.core.scope import one
+from shop.core.scope import every, one
 from shop.jobs.mail_content import write_letter
 from shop.jobs.sweep import sweep
 from shop.payments.gateways.mandates import mandate_of
@@ -12,7 +14,7 @@ from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription
 from tests.support.gateways.loopback import TIMEOUT
 from tests.support.gateways.paying import begin, last_attempt, last_order
-from tests.support.shopping import buy, goods, mail, plan
+from tests.support.shopping import buy, goods, mail, plan, user
 
 
 def subscribed(server, selection, *, keep_card=True):
@@ -155,3 +157,11 @@ def test_a_member_whose_card_fails_lapses_and_is_not_paused(pocket, connect, tim
     assert membership.status == "expired" and len(mail_to_customer("card_not_charged")) == 1
     sweep()
     assert server.cards == {}
+
+
+def test_erasing_a_customer_forgets_their_card(stripe):
+    card = mandate_of(subscribed(stripe, vitamins()))
+    erase_person(Person(user("customer"), "customer@example.com"), by=user("admin"))
+    sweep()
+    assert stripe.cards == {} and "4242" not in card.label
+    assert not any("•••• 4242" in str(event.details) for event in every(Event))
