@@ -23,6 +23,9 @@ def revoke(order: Order, reason: str, *, by: Actor | None) -> None:
     subscription = first(Subscription, Subscription.id == order.subscription_id)
     if subscription is None or subscription.status is SubscriptionStatus.CANCELLED:
         return
+    if order.coupon_id and subscription.coupon and subscription.coupon.code == order.coupon_code:
+        # The later cycles came with this order's use of the coupon.
+        subscription.coupon, subscription.coupon_cycles_left = None, 0
     if subscription.kind is SubscriptionKind.MEMBERSHIP:
         if subscription.status is not SubscriptionStatus.ACTIVE or _shortened(subscription, order):
             return
