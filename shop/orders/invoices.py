@@ -123,7 +123,8 @@ def issue_credit_note(
 def _description(order: Order, line: OrderLine) -> str:
     if line.kind is LineKind.SHIPPING:
         return f"Shipping: {line.title}"
-    days = order.plan.days if order.plan else order.term_days if line.kind == "supply" else None
+    supply_days = order.term_days if line.kind is LineKind.SUPPLY else None
+    days = order.plan.days if order.plan else supply_days
     return ", ".join(filter(None, (line.title, line.label, f"{days} days" if days else "")))
 
 
