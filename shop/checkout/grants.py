@@ -1,6 +1,6 @@
 """What paying grants: a membership term, vouchers, or a supply's next delivery."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from shop.checkout.plan_offer import plan_problem
 from shop.core import clock
@@ -33,9 +33,7 @@ def grant_problem(order: Order) -> Refusal | None:
 
 def grant(order: Order) -> Subscription | None:
     if order.plan and order.customer_id:
-        # On the same footing as a list price, so that a change of plan compares like with like.
-        paid = order.total if order.tax_included else order.total - order.tax
-        subscription = grant_plan(order.customer_id, order.plan, paid=paid)
+        subscription = grant_plan(order.customer_id, order.plan, paid=value_paid(order))
     elif order.term_days and order.origin is Origin.RENEWAL:
         subscription = _renew_supply(order, order.term_days)
     elif order.term_days:
@@ -47,6 +45,11 @@ def grant(order: Order) -> Subscription | None:
     return subscription
 
 
+def value_paid(order: Order) -> int:
+    """On the same footing as a list price, so that a change of plan compares like with like."""
+    return order.total if order.tax_included else order.total - order.tax
+
+
 def grant_plan(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscription:
     if plan.kind is PlanKind.MEMBERSHIP:
         return grant_term(customer_id, plan, paid=paid)
@@ -56,6 +59,7 @@ def grant_plan(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscripti
         db.session.flush()
     ends_at = now + timedelta(days=plan.days or 0)
     subscription = _start(
+        now,
         kind=SubscriptionKind.MEAL,
         customer_id=customer_id,
         plan_id=plan.plan_id,
@@ -69,8 +73,8 @@ def grant_plan(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscripti
     return subscription
 
 
-def _start(**fields: object) -> Subscription:
-    subscription = Subscription(starts_at=clock.now(), valued_from=clock.now(), **fields)
+def _start(now: datetime, **fields: object) -> Subscription:
+    subscription = Subscription(starts_at=now, valued_from=now, **fields)
     db.session.add(subscription)
     db.session.flush()
     log_subscription(subscription, "subscription.started")
@@ -84,6 +88,7 @@ def _start_supply(order: Order, term_days: int) -> Subscription:
         if line.kind is LineKind.SUPPLY and line.product_id and line.variant_id
     )
     subscription = _start(
+        clock.now(),
         kind=SubscriptionKind.SUPPLY,
         customer_id=order.customer_id,
         by_guest=order.by_guest,
@@ -100,7 +105,7 @@ def _start_supply(order: Order, term_days: int) -> Subscription:
             language=order.language,
         ),
     )
-    schedule_delivery(subscription, renewed_end(None, clock.now(), term_days))
+    schedule_delivery(subscription, renewed_end(None, subscription.starts_at, term_days))
     return subscription
 
 

@@ -66,7 +66,8 @@ def stop_outlived_mandates() -> None:
     # Paddle may yet collect for a term that has lapsed. A saved card has no such use.
     unused_card = (Mandate.provider != PADDLE.key) & Mandate.subscription_id.in_(expired)
     outlived = (Mandate.status.in_(IN_FORCE), Mandate.subscription_id.in_(cancelled) | unused_card)
-    if first(Mandate, *outlived):
+    # Most shops have no mandate, and are spared a look through every subscription.
+    if first(Mandate, outlived[0]) and first(Mandate, *outlived):
         with transaction():
             for mandate in every(Mandate, *outlived):
                 mandate.stop()

@@ -3,15 +3,16 @@
 from datetime import timedelta
 
 from shop.audit.log import Actor
+from shop.checkout.grants import value_paid
 from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import first
 from shop.orders.models import Order, Origin
 from shop.plans.offers import free_plan
-from shop.subscriptions.memberships import drop_to_free, set_end
+from shop.subscriptions.memberships import drop_to_free, membership_record, set_end
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription
-from shop.subscriptions.terms import unused_value
+from shop.subscriptions.terms import time_bought, unused_value
 from shop.vouchers import ledger
 
 
@@ -27,8 +28,10 @@ def revoke(order: Order, reason: str, *, by: Actor | None) -> None:
         # The later cycles came with this order's use of the coupon.
         subscription.coupon, subscription.coupon_cycles_left = None, 0
     if subscription.kind is SubscriptionKind.MEMBERSHIP:
-        if subscription.status is not SubscriptionStatus.ACTIVE or _shortened(subscription, order):
+        held = _holder_of_its_days(subscription, order)
+        if held is None or _shortened(*held, order):
             return
+        subscription = held[0]
     elif order.origin is Origin.RENEWAL:
         return
     end_subscription(subscription, reason, by=by)
@@ -45,13 +48,33 @@ def end_subscription(subscription: Subscription, reason: str, *, by: Actor | Non
         drop_to_free(subscription.customer_id, free_plan())
 
 
-def _shortened(membership: Subscription, order: Order) -> bool:
-    if not (membership.ends_at and order.plan and order.plan.days):
+def _holder_of_its_days(
+    bought: Subscription, order: Order
+) -> tuple[Subscription, timedelta | None] | None:
+    """The membership that has the order's days now, and how many. No number means all it has."""
+    term = timedelta(days=order.plan.days) if order.plan and order.plan.days else None
+    if bought.status is SubscriptionStatus.ACTIVE:
+        return bought, term
+    later = membership_record(bought.customer_id or 0)
+    if not (later and later.ends_at and later.plan and later.plan.days and term and order.paid_at):
+        return None
+    # A change of plan turned what was left of the order into days of the new plan.
+    changed_at, its_end = later.starts_at, order.paid_at + term
+    if changed_at >= its_end:
+        return None
+    if later.currency != order.currency or not later.plan.price:
+        return later, its_end - changed_at
+    left = unused_value(value_paid(order), order.paid_at, its_end, changed_at)
+    return later, time_bought(left, price=later.plan.price, days=later.plan.days)
+
+
+def _shortened(membership: Subscription, days: timedelta | None, order: Order) -> bool:
+    if membership.ends_at is None or days is None:
         return False
-    now, ends_at = clock.now(), membership.ends_at - timedelta(days=order.plan.days)
+    now, ends_at = clock.now(), membership.ends_at - days
     if ends_at <= now:
         return False
     value = unused_value(membership.value, membership.valued_from, membership.ends_at, now)
-    membership.value, membership.valued_from = max(0, value - order.total), now
+    membership.value, membership.valued_from = max(0, value - value_paid(order)), now
     set_end(membership, ends_at)
     return True

@@ -12,6 +12,7 @@ from shop.orders.invoices import Invoice
 from shop.orders.models import AMOUNTS, LineKind, Order, OrderKind, OrderLine
 from shop.orders.status import OrderStatus
 from shop.payments.models import Payment, Refund
+from shop.payments.providers import PROVIDERS, is_resold
 from shop.subscriptions.models import Subscription
 from shop.vouchers.models import Voucher
 
@@ -99,5 +100,11 @@ def _of_holds() -> Iterator[tuple[str, Select[Any]]]:
 
 
 def _of_invoices() -> Iterator[tuple[str, Select[Any]]]:
+    sold_by_the_shop = Order.provider.not_in([key for key in PROVIDERS if is_resold(key)])
+    uninvoiced = (_count(Invoice, Invoice.order_id == Order.id) == 0) & sold_by_the_shop
+    yield (
+        "Order {} is paid, but has no invoice.",
+        _orders(Order.status == OrderStatus.PAID, Order.total > 0, uninvoiced),
+    )
     has_gap = func.max(Invoice.number) != func.count(Invoice.id)
     yield "The {} numbers have a gap.", select(Invoice.kind).group_by(Invoice.kind).having(has_gap)

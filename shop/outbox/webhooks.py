@@ -24,7 +24,7 @@ from shop.outbox.posting import post
 from shop.shops.current import current_shop
 
 MOST_ENDPOINTS = 10
-_WAITING = "webhook_events"
+_WAITING, _ENDPOINTS = "webhook_events", "webhook_endpoints"
 
 Facts = Callable[[], dict[str, Any]]
 
@@ -82,12 +82,17 @@ def send_test(endpoint: Endpoint) -> None:
 
 def announce(topic: Topic, facts: Facts) -> None:
     """`facts` is read just before the commit, when the use case has finished with the record."""
-    if endpoints := [endpoint for endpoint in every(Endpoint) if topic in endpoint.topics]:
+    # Read once for a transaction, since a sweep announces a hundred events in one.
+    known = db.session.info.setdefault(_ENDPOINTS, {})
+    if (shop_id := current_shop().id) not in known:
+        known[shop_id] = every(Endpoint)
+    if endpoints := [endpoint for endpoint in known[shop_id] if topic in endpoint.topics]:
         db.session.info.setdefault(_WAITING, []).append((topic.value, endpoints, facts))
 
 
 @event.listens_for(Session, "before_commit")
 def _post_waiting(session: Session) -> None:
+    session.info.pop(_ENDPOINTS, None)
     for topic, endpoints, facts in session.info.pop(_WAITING, ()):
         _post(topic, endpoints, facts())
 
@@ -95,6 +100,7 @@ def _post_waiting(session: Session) -> None:
 @event.listens_for(Session, "after_rollback")
 def _forget_waiting(session: Session) -> None:
     session.info.pop(_WAITING, None)
+    session.info.pop(_ENDPOINTS, None)
 
 
 def _post(topic: str, endpoints: list[Endpoint], data: dict[str, Any]) -> None:

@@ -73,7 +73,7 @@ def grant_term(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscripti
         if old:
             close(old, at=now)
             db.session.flush()
-        membership, action = _new_membership(customer_id, plan), "subscription.started"
+        membership, action = _new_membership(customer_id, plan, now), "subscription.started"
     membership.plan, membership.tier_id = plan, plan.tier_id
     membership.value, membership.valued_from = credit + paid, now
     membership.currency = plan.currency
@@ -96,12 +96,11 @@ def close(subscription: Subscription, *, at: datetime) -> None:
 
 def drop_to_free(customer_id: int, free: Plan) -> Subscription:
     return _new_membership(
-        customer_id, free.snapshot(Interval.ONE_TIME, 0, current_shop().currency)
+        customer_id, free.snapshot(Interval.ONE_TIME, 0, current_shop().currency), clock.now()
     )
 
 
-def _new_membership(customer_id: int, plan: PlanSnapshot) -> Subscription:
-    now = clock.now()
+def _new_membership(customer_id: int, plan: PlanSnapshot, now: datetime) -> Subscription:
     membership = Subscription(
         kind=SubscriptionKind.MEMBERSHIP,
         customer_id=customer_id,

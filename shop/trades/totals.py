@@ -3,6 +3,7 @@
 from math import ceil
 
 from shop.checkout.holds import release_holds, retake_holds
+from shop.checkout.settle import settle
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
@@ -10,6 +11,7 @@ from shop.core.money import MAX_MINOR_UNITS
 from shop.orders.models import AMOUNTS, LineKind, OrderLine
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
+from shop.payments.gateways.attempts import withdraw_attempts
 from shop.pricing.basket import Basket, Item
 from shop.pricing.quote import QuoteLine, quote
 from shop.shops.current import current_shop
@@ -35,6 +37,9 @@ def total_up(trade: Trade, *, source: str) -> None:
         retake_holds(order)
     if order.status is not OrderStatus.DRAFT:
         log_order(order, "trade.changed", amount=order.total, note=source)
+        withdraw_attempts(order)
+        if not order.total and order.is_open:
+            settle(order, None)
 
 
 def _item(sale: Entry) -> Item:

@@ -13,6 +13,7 @@ from shop.core.scope import one
 from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
 from shop.payments.balance import balance_of
+from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
 from shop.subscriptions.memberships import current_membership
 from shop.vouchers.wallet import wallet_summary
 from tests.support.racing import race, refusals
@@ -70,6 +71,16 @@ def test_a_whole_refund_takes_back_that_orders_term_once(pocket, time):
     second = buy(plan("premium"))
     refund(second)
     cancel_order(second, "And cancelled", by=None)
+    assert current_membership(user("customer").id).ends_at == clock.now() + timedelta(days=30)
+
+
+def test_refunding_a_plan_that_was_swapped_takes_back_the_days_it_became(pocket, time):
+    price = PlanPrice(interval=Interval.MONTHLY, currency="BDT", amount=99_800)
+    save(Plan(kind=PlanKind.MEMBERSHIP, key="double", name="Double", prices=[price]))
+    yearly = buy(plan("premium", Interval.YEARLY))
+    time.shift(timedelta(days=10))
+    buy(plan("double"))
+    refund(yearly)
     assert current_membership(user("customer").id).ends_at == clock.now() + timedelta(days=30)
 
 

@@ -36,6 +36,7 @@ def test_refunds_shipping_and_cancelling_leave_the_books_clean(vita):
         ("UPDATE variants SET stock_taken = 1", "stock taken from variant"),
         ("DELETE FROM vouchers WHERE status = 'available'", "more or fewer vouchers"),
         ("UPDATE vouchers SET status = 'restored', order_id = NULL", "vouchers spent on order"),
+        ("DELETE FROM invoices", "has no invoice"),
         ("DELETE FROM invoices WHERE number = 1", "invoice numbers have a gap"),
     ],
 )

@@ -94,6 +94,16 @@ def test_a_confirmed_trade_holds_only_stock_that_there_is(batch):
     assert variant("limited-tin").stock == 3
 
 
+def test_a_confirmed_trade_that_is_changed_to_nothing_has_nothing_left_to_pay(batch):
+    answer = batch(CREATE, detail())
+    order, line = order_of(answer), answer.json["createdDetails"][0]["id"]
+    confirm_draft(order, by=user("admin"))
+    batch(
+        {"type": "updateDetail", "transactionId": order.id, "detailId": line, "data": {"price": 0}}
+    )
+    assert order.status == "paid"
+
+
 def test_a_failed_operation_undoes_the_whole_batch(batch):
     before = len(every(Order))
     answer = batch(CREATE, detail(), {"type": "delete", "id": 999999})
