@@ -2,7 +2,7 @@
 
 from shop.app import create_app
 from shop.core.db import db
-from shop.schema import migrate
+from shop.migrating import migrate
 
 app = create_app()
 

@@ -34,10 +34,10 @@ from shop.core.scope import one
 from shop.core.settings import Settings
 from shop.core.transactions import transaction
 from shop.demo.fill import fill_demo
+from shop.migrating import migrate
 from shop.orders.models import Order
 from shop.reconciliation.intake import Outcome, take_in, tally_of
 from shop.reconciliation.statements import read_statement, statement_table
-from shop.schema import migrate
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
 

@@ -3,12 +3,11 @@
 import os
 
 from flask import Flask
-from flask_migrate import Migrate
 
 import shop.schema  # noqa: F401
 from shop.checkout.bookkeeper import appoint
 from shop.core.db import db, engine_options
-from shop.core.paths import MIGRATIONS, TEMPLATES
+from shop.core.paths import TEMPLATES
 from shop.core.settings import Settings
 from shop.reconciliation.bookkeeping import CreditBookkeeper
 from shop.web.setup import set_up_web
@@ -24,7 +23,7 @@ def create_app(settings: Settings | None = None) -> Flask:
         SQLALCHEMY_ENGINE_OPTIONS=engine_options(settings.database_url),
     )
     db.init_app(app)
-    Migrate(app, db, directory=str(MIGRATIONS))
+
     appoint(app, CreditBookkeeper())
     set_up_web(app, settings)
     return app

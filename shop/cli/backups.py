@@ -8,13 +8,12 @@ from tempfile import TemporaryDirectory
 import click
 
 from shop.app import create_app
-from shop.cli.opening import demo_option, open_app
+from shop.cli.opening import bring_up_to_date, demo_option, open_app
 from shop.core.db import db
 from shop.core.errors import SetupError
 from shop.core.settings import Settings, settings
 from shop.operations.archive import DATABASE, KEY, UPLOADS, unpack_archive, write_archive
 from shop.operations.copying import load_from
-from shop.schema import migrate
 from shop.shops.current import find_shop
 
 
@@ -42,7 +41,7 @@ def restore(*, file: Path, demo: bool) -> None:
             raise SetupError("This install has a shop. Restore into an empty folder and database.")
         scratch = Path(name)
         unpack_archive(file, scratch)
-        _bring_up_to_date(replace(ours, data_dir=scratch))
+        _migrate_file(replace(ours, data_dir=scratch))
         # Files first: if this stops halfway, the database is still empty and it can be run again.
         if (scratch / UPLOADS).exists():
             shutil.copytree(scratch / UPLOADS, ours.data_dir / UPLOADS, dirs_exist_ok=True)
@@ -52,8 +51,9 @@ def restore(*, file: Path, demo: bool) -> None:
     click.echo("Restored. Run `shop check`, then start the shop.")
 
 
-def _bring_up_to_date(unpacked: Settings) -> None:
+def _migrate_file(unpacked: Settings) -> None:
     in_file = replace(unpacked, database_url=f"sqlite:///{unpacked.data_dir / DATABASE}")
-    with create_app(in_file).app_context():
-        migrate()
+    app = create_app(in_file)
+    bring_up_to_date(app)
+    with app.app_context():
         db.engine.dispose()

@@ -11,7 +11,6 @@ from flask_babel import force_locale
 from shop.app import create_app
 from shop.core.errors import SetupError
 from shop.core.settings import Settings
-from shop.schema import migrate
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
 
@@ -19,11 +18,22 @@ demo_option = click.option("--demo", is_flag=True, help="Work on the demo shops'
 shop_option = click.option("--shop", "slug", required=True, metavar="SLUG", help="Which shop.")
 
 
-def open_app(*, demo: bool, defaults: Mapping[str, str] | None = None) -> Flask:
+def build_app(*, demo: bool, defaults: Mapping[str, str] | None = None) -> Flask:
     given = {name: value for name, value in os.environ.items() if value}
-    app = create_app(Settings.from_environment({**(defaults or {}), **given}, demo=demo))
+    return create_app(Settings.from_environment({**(defaults or {}), **given}, demo=demo))
+
+
+def bring_up_to_date(app: Flask) -> None:
+    # Imported here, so that the processes that keep running never load Alembic.
+    from shop.migrating import migrate
+
     with app.app_context():
         migrate()
+
+
+def open_app(*, demo: bool) -> Flask:
+    app = build_app(demo=demo)
+    bring_up_to_date(app)
     return app
 
 

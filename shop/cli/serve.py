@@ -1,14 +1,13 @@
 """The commands that keep running: `shop serve` and `shop worker`."""
 
 import click
-from flask import Flask
+from sqlalchemy.orm import configure_mappers
 
 from shop.accounts.opening_a_shop import setup_token
-from shop.cli.opening import demo_option, open_app
-from shop.cli.supervisor import Supervisor
+from shop.cli.opening import bring_up_to_date, build_app, demo_option
+from shop.cli.supervisor import Supervisor, run_apart
 from shop.cli.valkey import provide_queue
 from shop.cli.web_server import WebServer, listen
-from shop.core.db import db
 from shop.core.settings import settings
 from shop.demo.fill import demo_sign_ins, fill_demo
 from shop.jobs.worker import run_worker
@@ -26,14 +25,20 @@ def serve(*, demo: bool, host: str, port: int, workers: int) -> None:
     shown_host = "127.0.0.1" if host in ("0.0.0.0", "::") else host  # noqa: S104
     shown_host = f"[{shown_host}]" if ":" in shown_host else shown_host
     address = f"http://{shown_host}:{listener.getsockname()[1]}"
-    app = open_app(demo=demo, defaults={"SHOP_BASE_URL": address})
-    with Supervisor() as supervisor:
-        _prepare(app, supervisor)
+    app = build_app(demo=demo, defaults={"SHOP_BASE_URL": address})
+
+    def prepare() -> str:
+        bring_up_to_date(app)
         with app.app_context():
             if demo:
                 fill_demo()
-            welcome = _welcome(address, demo=demo)
-        _close_connections(app)
+            return _welcome(address, demo=demo)
+
+    # Done once here, instead of by every child on its first request.
+    configure_mappers()
+    with Supervisor() as supervisor:
+        provide_queue(supervisor, app.config["SETTINGS"])
+        welcome = run_apart(prepare)
         supervisor.start("web server", lambda: WebServer(app, listener, workers).run())
         supervisor.start("worker", lambda: run_worker(app))
         click.echo(welcome)
@@ -44,23 +49,13 @@ def serve(*, demo: bool, host: str, port: int, workers: int) -> None:
 @demo_option
 def worker(*, demo: bool) -> None:
     """Run the worker and its scheduler, without the web server."""
-    app = open_app(demo=demo)
+    app = build_app(demo=demo)
     with Supervisor() as supervisor:
-        _prepare(app, supervisor)
+        run_apart(lambda: bring_up_to_date(app))
+        provide_queue(supervisor, app.config["SETTINGS"])
         supervisor.start("worker", lambda: run_worker(app))
         click.echo("The worker is running. Ctrl-C stops it.")
         supervisor.watch()
-
-
-def _prepare(app: Flask, supervisor: Supervisor) -> None:
-    _close_connections(app)
-    provide_queue(supervisor, app.config["SETTINGS"])
-
-
-def _close_connections(app: Flask) -> None:
-    """A database connection must not cross a fork."""
-    with app.app_context():
-        db.engine.dispose()
 
 
 def _welcome(address: str, *, demo: bool) -> str:

@@ -8,6 +8,11 @@ from dataclasses import dataclass
 from multiprocessing.process import BaseProcess
 from time import monotonic, sleep
 from types import TracebackType
+from typing import TypeVar
+
+from shop.core.errors import SetupError
+
+Result = TypeVar("Result")
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _RESTART_SECONDS = 1
@@ -89,3 +94,27 @@ class Supervisor:
             process.join(max(0, deadline - monotonic()))
             process.kill()
             process.join()
+
+
+def run_apart(work: Callable[[], Result]) -> Result:
+    """In a process of its own, so that its memory and its connections reach no other child."""
+    forked = multiprocessing.get_context("fork")
+    reader, writer = forked.Pipe(duplex=False)
+
+    def report() -> None:
+        try:
+            writer.send(work())
+        except SetupError as error:
+            writer.send(error)
+
+    process = forked.Process(target=report)
+    process.start()
+    writer.close()
+    try:
+        outcome: Result | SetupError = reader.recv()
+    except EOFError:
+        outcome = SetupError("Tillside could not start.")
+    process.join()
+    if isinstance(outcome, SetupError):
+        raise outcome
+    return outcome

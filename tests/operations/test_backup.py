@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy import select
 
 from benchmarks.shopper import Shopper
-from shop import schema
+from shop import migrating
 from shop.app import create_app
 from shop.core.db import db
 from shop.core.paths import MIGRATIONS
@@ -71,7 +71,7 @@ def test_sqlite_is_copied_before_it_is_migrated(tmp_path, monkeypatch):
     newer = shutil.copytree(MIGRATIONS, tmp_path / "migrations")
     app = create_app(Settings.from_environment(environment(tmp_path / "data")))
     with app.app_context():
-        schema.migrate()
+        migrating.migrate()
         assert not (tmp_path / "data" / "backups").exists()
         with db.engine.connect() as connection:
             head = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
@@ -79,8 +79,8 @@ def test_sqlite_is_copied_before_it_is_migrated(tmp_path, monkeypatch):
             f"from alembic import op\nrevision, down_revision = 'next', {head!r}\n"
             "def upgrade():\n    op.execute('CREATE TABLE later (id INTEGER)')\n"
         )
-        monkeypatch.setattr(schema, "MIGRATIONS", newer)
-        schema.migrate()
+        monkeypatch.setattr(migrating, "MIGRATIONS", newer)
+        migrating.migrate()
         db.engine.dispose()
     (copy,) = (tmp_path / "data" / "backups").glob("*.sqlite3")
     with closing(sqlite3.connect(copy)) as before:

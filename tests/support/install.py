@@ -11,8 +11,8 @@ from shop.app import create_app
 from shop.core.db import db, is_sqlite
 from shop.core.settings import Settings
 from shop.demo.fill import fill_demo
+from shop.migrating import migrate
 from shop.outbox.queue import job_queue
-from shop.schema import migrate
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
 
