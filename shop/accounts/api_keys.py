@@ -1,6 +1,5 @@
 """Keys for a merchant's own servers. Only a digest is stored, so a key is shown once."""
 
-import hashlib
 from datetime import datetime, timedelta
 
 from sqlalchemy import String, select
@@ -10,7 +9,7 @@ from shop.audit import log as audit
 from shop.core import clock
 from shop.core.columns import CreatedAt, Uid
 from shop.core.db import db
-from shop.core.ids import new_token
+from shop.core.ids import new_token, secret_digest
 from shop.core.scope import ALL_SHOPS, ShopRecord
 from shop.core.transactions import transaction
 
@@ -33,7 +32,7 @@ class ApiKey(ShopRecord):
 @transaction()
 def create_key(name: str, *, by: audit.Actor | None, secret: str = "") -> str:
     secret = secret or f"tsk_{new_token()}"
-    db.session.add(ApiKey(name=name, digest=_digest(secret), ending=secret[-4:]))
+    db.session.add(ApiKey(name=name, digest=secret_digest(secret), ending=secret[-4:]))
     audit.record("api_key.created", name, by=by)
     return secret
 
@@ -47,7 +46,7 @@ def revoke_key(key: ApiKey, *, by: audit.Actor) -> None:
 
 def find_key(secret: str) -> ApiKey | None:
     """In any shop: a key implies its own."""
-    live = select(ApiKey).where(ApiKey.digest == _digest(secret), ApiKey.revoked_at.is_(None))
+    live = select(ApiKey).where(ApiKey.digest == secret_digest(secret), ApiKey.revoked_at.is_(None))
     return db.session.scalars(live, execution_options=ALL_SHOPS).first()
 
 
@@ -55,8 +54,3 @@ def note_use(key: ApiKey) -> None:
     if key.used_at is None or clock.now() - key.used_at > _USE_NOTED_EVERY:
         with transaction(books=False):
             key.used_at = clock.now()
-
-
-def _digest(secret: str) -> str:
-    # A key is 192 random bits, so a slow hash would add nothing.
-    return hashlib.sha256(secret.encode()).hexdigest()

@@ -1,6 +1,5 @@
 """A second sign-in step: a code from an authenticator app, or a recovery code."""
 
-import hashlib
 import hmac
 from datetime import timedelta
 
@@ -11,7 +10,7 @@ from shop.accounts.models import User
 from shop.audit import log as audit
 from shop.core import clock
 from shop.core.errors import Refusal
-from shop.core.ids import new_uid, readable_code
+from shop.core.ids import new_uid, readable_code, secret_digest
 from shop.core.rate_limits import RateLimit
 from shop.core.sealed import seal, unseal
 from shop.core.text import ascii_digits
@@ -82,7 +81,7 @@ def _plain(typed: str) -> str:
 
 
 def _hashed(code: str) -> str:
-    return hashlib.sha256(_plain(code).encode()).hexdigest()
+    return secret_digest(_plain(code))
 
 
 def _wrong_code() -> Refusal:

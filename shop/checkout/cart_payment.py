@@ -1,6 +1,5 @@
 """Paying for a cart from an app: one open order at a time, while the cart stays as it is."""
 
-import hashlib
 from dataclasses import replace
 
 from flask_babel import gettext as _
@@ -15,7 +14,7 @@ from shop.checkout.online_payment import intent_provider
 from shop.checkout.place import place
 from shop.checkout.preview import Preview, preview
 from shop.core.errors import Refusal
-from shop.core.ids import new_uid
+from shop.core.ids import new_uid, secret_digest
 from shop.core.scope import first, one
 from shop.core.transactions import retry_when_stale, transaction
 from shop.coupons.models import Coupon
@@ -91,4 +90,4 @@ def _open_order(cart: Cart) -> Order | None:
 
 
 def _key_prefix(cart: Cart) -> str:
-    return f"intent {hashlib.sha256(cart.token.encode()).hexdigest()[:24]} "
+    return f"intent {secret_digest(cart.token)[:24]} "

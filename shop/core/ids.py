@@ -1,5 +1,6 @@
-"""Random identifiers."""
+"""Random identifiers and secrets."""
 
+import hashlib
 import secrets
 
 # No 0/O, 1/I/L or U/V: these are read aloud and typed on phones.
@@ -18,3 +19,8 @@ def new_token() -> str:
 
 def readable_code(length: int) -> str:
     return "".join(secrets.choice(READABLE) for _ in range(length))
+
+
+def secret_digest(secret: str) -> str:
+    """What is stored of a random secret. Never for a password, which needs a slow hash."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -1,6 +1,5 @@
 """Messages that an app on the merchant's phone posts to the shop."""
 
-import hashlib
 from dataclasses import replace
 
 from flask_babel import gettext as _
@@ -8,7 +7,7 @@ from flask_babel import gettext as _
 from shop.audit import log as audit
 from shop.core import clock
 from shop.core.db import db
-from shop.core.ids import new_token
+from shop.core.ids import new_token, secret_digest
 from shop.core.scope import first
 from shop.core.text import one_line
 from shop.core.transactions import transaction
@@ -25,7 +24,7 @@ from shop.shops.current import current_shop
 def add_forwarder(name: str, *, by: audit.Actor) -> str:
     """Gives its secret, which is not kept."""
     secret = new_token()
-    db.session.add(Forwarder(name=name, secret_hash=_hashed(secret)))
+    db.session.add(Forwarder(name=name, secret_hash=secret_digest(secret)))
     audit.record("forwarder.added", name, by=by)
     return secret
 
@@ -37,7 +36,7 @@ def revoke_forwarder(forwarder: Forwarder, *, by: audit.Actor) -> None:
 
 
 def forwarder_with(secret: str) -> Forwarder | None:
-    return first(Forwarder, Forwarder.secret_hash == _hashed(secret))
+    return first(Forwarder, Forwarder.secret_hash == secret_digest(secret))
 
 
 def receive(forwarder: Forwarder, sender: str, text: str) -> Result:
@@ -64,7 +63,3 @@ def _untrusted(arrival: Arrival, sender: str) -> Arrival:
         note=_("Sent by %(sender)s", sender=shown),
         held=Reason.UNTRUSTED,
     )
-
-
-def _hashed(secret: str) -> str:
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
