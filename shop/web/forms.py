@@ -1,8 +1,9 @@
 """The base of every form, and the fields that several share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from enum import StrEnum
+from typing import Any, TypeVar
 
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
@@ -13,6 +14,8 @@ from wtforms.validators import DataRequired, InputRequired, Length
 
 from shop.core.errors import Refusal, TooManyAttempts
 from shop.core.text import one_line
+
+Option = TypeVar("Option", bound=StrEnum)
 
 
 class Form(FlaskForm):
@@ -116,3 +119,8 @@ def password_field(label: Any = None, *, new: bool = False) -> PasswordField:
         description=_l("At least 8 characters.") if new else "",
         render_kw={"autocomplete": "new-password" if new else "current-password"},
     )
+
+
+def chosen(options: Iterable[Option], value: str | None) -> Option | None:
+    """The member of an enumeration that a form or an address names, if any."""
+    return next((option for option in options if option == value), None)

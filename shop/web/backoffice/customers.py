@@ -25,7 +25,8 @@ from shop.subscriptions.models import Subscription
 from shop.vouchers.wallet import wallet_summary
 from shop.web.access import requires
 from shop.web.backoffice.listing import contains, list_page
-from shop.web.backoffice.orders import typed
+from shop.web.backoffice.small_forms import typed
+from shop.web.forms import chosen
 from shop.web.responses import go_to, page_number, referring_page
 from shop.web.sessions import signed_in_user
 
@@ -67,7 +68,7 @@ def grant(uid: str) -> ResponseReturnValue:
     customer = one(User, User.uid == uid)
     if (plan := first(Plan, Plan.uid == request.form.get("plan", ""))) is None:
         raise Refusal(_("Choose one of the plans."))
-    interval = next((i for i in Interval if i == request.form.get("interval")), Interval.MONTHLY)
+    interval = chosen(Interval, request.form.get("interval")) or Interval.MONTHLY
     give_plan(customer, plan, interval, _reason(), by=signed_in_user())
     return _done(_("%(plan)s has been granted.", plan=plan.name))
 

@@ -7,7 +7,8 @@ from shop.checkout.kitchen_list import kitchen_list
 from shop.core.scope import every
 from shop.shops.current import current_shop
 from shop.web.access import requires
-from shop.web.storefront.choices import chosen_day, chosen_window
+from shop.web.forms import chosen
+from shop.web.storefront.choices import chosen_day
 
 blueprint = Blueprint("kitchen_lists", __name__)
 
@@ -19,7 +20,7 @@ def show() -> ResponseReturnValue:
     wanted = (kitchen for kitchen in kitchens if kitchen.uid == request.args.get("kitchen"))
     kitchen = next(wanted, next(iter(kitchens), None))
     day = chosen_day(request.args.get("day")) or current_shop().today
-    window = chosen_window(request.args.get("window")) or MealWindow.LUNCH
+    window = chosen(MealWindow, request.args.get("window")) or MealWindow.LUNCH
     return render_template(
         "backoffice/kitchen_list.html",
         kitchens=kitchens,

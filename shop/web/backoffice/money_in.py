@@ -18,7 +18,7 @@ from shop.reconciliation.models import Credit, CreditKey, CreditStatus
 from shop.reconciliation.wording import REASONS, SOURCES, STATES
 from shop.web.access import requires
 from shop.web.backoffice.listing import Filter, contains, list_page
-from shop.web.backoffice.orders import typed
+from shop.web.backoffice.small_forms import reason_for_customer
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
 
@@ -79,9 +79,7 @@ def match(uid: str) -> ResponseReturnValue:
 @blueprint.post("/<uid>/undoing")
 @requires(Permission.MANAGE_ORDERS)
 def undo(uid: str) -> ResponseReturnValue:
-    credit = _credit(uid)
-    reason = typed("reason", _("Give a reason. The customer will read it."))
-    decisions.undo_match(credit, reason, by=signed_in_user())
+    decisions.undo_match(_credit(uid), reason_for_customer(), by=signed_in_user())
     flash(_("The match is undone."))
     return _back(uid)
 

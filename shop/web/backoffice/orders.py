@@ -13,7 +13,7 @@ from shop.checkout.settle import Receipt, settle
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.scope import one
-from shop.core.text import ascii_digits, one_line
+from shop.core.text import ascii_digits
 from shop.orders.finding import order_matches
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
@@ -24,6 +24,7 @@ from shop.payments.transaction_ids import clean_transaction_id
 from shop.web.access import requires
 from shop.web.backoffice.editing.fields import read_amount
 from shop.web.backoffice.listing import Filter, filter_by, list_page
+from shop.web.backoffice.small_forms import reason_for_customer, typed
 from shop.web.invoices import invoice_download
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
@@ -137,16 +138,8 @@ def resolve_flag(uid: str) -> ResponseReturnValue:
 @manages_orders
 def cancel(uid: str) -> ResponseReturnValue:
     order = order_at(uid)
-    reason = typed("reason", _("Give a reason. The customer will read it."))
-    cancel_order(order, reason, by=signed_in_user())
+    cancel_order(order, reason_for_customer(), by=signed_in_user())
     return _done(uid, _("Order %(number)s is cancelled.", number=order.label))
-
-
-def typed(name: str, if_missing: str = "") -> str:
-    """One line from a small form that has no page of its own."""
-    if not (text := one_line(request.form.get(name, ""))[:1000]) and if_missing:
-        raise Refusal(if_missing)
-    return text
 
 
 def _done(uid: str, message: str) -> ResponseReturnValue:

@@ -24,7 +24,8 @@ from shop.payments.models import Refund, RefundStatus
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.web.backoffice.editing.fields import read_amount, read_number
 from shop.web.backoffice.listing import Filter, filter_by, list_page
-from shop.web.backoffice.orders import manages_orders, order_at, typed
+from shop.web.backoffice.orders import manages_orders, order_at
+from shop.web.backoffice.small_forms import typed
 from shop.web.forms import Form, line_field
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user

@@ -12,7 +12,6 @@ from shop.checkout.claims import approve_claim, reject_claim
 from shop.core.errors import Refusal
 from shop.core.paging import page_of
 from shop.core.scope import every, one
-from shop.core.text import one_line
 from shop.payments.models import Claim
 from shop.payments.review_queue import twins_of, waiting_claims
 from shop.payments.screenshots import screenshot_path
@@ -21,6 +20,7 @@ from shop.reconciliation.bulk_approval import approve_plain_claims
 from shop.reconciliation.evidence import evidence_for
 from shop.web.access import requires
 from shop.web.backoffice.listing import PAGE_SIZE, search_text
+from shop.web.backoffice.small_forms import reason_for_customer
 from shop.web.labels import label
 from shop.web.responses import go_to, page_number, referring_page, wants_fragment
 from shop.web.sessions import signed_in_user
@@ -68,9 +68,7 @@ def approve(uid: str) -> ResponseReturnValue:
 @requires(Permission.REVIEW_PAYMENTS)
 def reject(uid: str) -> ResponseReturnValue:
     def with_reason(claim: Claim) -> None:
-        if not (reason := one_line(request.form.get("reason", ""))[:500]):
-            raise Refusal(_("Give a reason. The customer will read it."), field="reason")
-        reject_claim(claim, by=signed_in_user(), reason=reason)
+        reject_claim(claim, by=signed_in_user(), reason=reason_for_customer(most=500))
 
     return _decide(uid, with_reason)
 

@@ -11,7 +11,7 @@ from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.web.access import requires
 from shop.web.backoffice.editing.fields import PickField
-from shop.web.forms import Form, email_field, line_field
+from shop.web.forms import Form, chosen, email_field, line_field
 from shop.web.labels import label
 from shop.web.responses import go_to
 from shop.web.sessions import signed_in_user
@@ -47,7 +47,7 @@ def index() -> ResponseReturnValue:
 @requires(Permission.MANAGE_SHOP)
 def set_role(uid: str) -> ResponseReturnValue:
     member = one(User, User.uid == uid, _IS_STAFF)
-    if (role := next((r for r in Role if r == request.form.get("role")), None)) is None:
+    if (role := chosen(Role, request.form.get("role"))) is None:
         raise Refusal(_("Choose a role."))
     change_role(member, role, by=signed_in_user())
     flash(_("Saved."))

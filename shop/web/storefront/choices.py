@@ -13,6 +13,7 @@ from shop.catalog.kitchens import MealWindow
 from shop.core.contact import COUNTRIES
 from shop.core.errors import Refusal
 from shop.core.text import whole_number
+from shop.web.forms import chosen
 
 _LAST_YEAR = 2999
 
@@ -25,12 +26,8 @@ def chosen_day(typed: str | None) -> date | None:
     return day if 2000 <= day.year <= _LAST_YEAR else None
 
 
-def chosen_window(typed: str | None) -> MealWindow | None:
-    return next((window for window in MealWindow if window == typed), None)
-
-
 def chosen_slot(form: Mapping[str, str]) -> tuple[date, MealWindow] | None:
-    day, window = chosen_day(form.get("meal_day")), chosen_window(form.get("meal_window"))
+    day, window = chosen_day(form.get("meal_day")), chosen(MealWindow, form.get("meal_window"))
     return (day, window) if day and window else None
 
 

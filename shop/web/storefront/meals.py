@@ -8,9 +8,10 @@ from shop.catalog.kitchens import Kitchen, MealWindow, Menu, Zone, open_kitchens
 from shop.checkout.meal_slot import meal_slot
 from shop.core.scope import every, one
 from shop.web.access import public
+from shop.web.forms import chosen
 from shop.web.responses import page_or_fragment
 from shop.web.sessions import viewer
-from shop.web.storefront.choices import chosen_day, chosen_window
+from shop.web.storefront.choices import chosen_day
 
 blueprint = Blueprint("meals", __name__, url_prefix="/meals")
 blueprint.add_app_template_global(orderable_days)
@@ -32,7 +33,7 @@ def kitchens() -> ResponseReturnValue:
 def menu(uid: str) -> ResponseReturnValue:
     kitchen, user = one(Kitchen, Kitchen.uid == uid, ~Kitchen.archived), viewer()
     day = chosen_day(request.args.get("meal_day"))
-    window = chosen_window(request.args.get("meal_window"))
+    window = chosen(MealWindow, request.args.get("meal_window"))
     slot = meal_slot(kitchen.id, Menu.MEAL, day, window, user.id if user else None)
     served = [dish for dish in dishes_of(kitchen) if dish.only_window in (None, slot.window)]
     return page_or_fragment(

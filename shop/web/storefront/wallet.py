@@ -17,7 +17,7 @@ from shop.vouchers.models import VoucherStatus
 from shop.vouchers.rules import EXPIRY_WARNING_DAYS
 from shop.vouchers.wallet import meal_plans_of, vouchers_of, wallet_summary
 from shop.web.access import signed_in
-from shop.web.forms import Form, email_field, line_field, text_field
+from shop.web.forms import Form, chosen, email_field, line_field, text_field
 from shop.web.responses import go_to, page_number, page_or_fragment
 from shop.web.sessions import signed_in_user
 
@@ -39,7 +39,7 @@ class GiftForm(Form):
 @signed_in
 def show() -> ResponseReturnValue:
     user = signed_in_user()
-    status = next((s for s in VoucherStatus if s == request.args.get("status")), None)
+    status = chosen(VoucherStatus, request.args.get("status"))
     summary = wallet_summary(user.id)
     expiry = summary.soonest_expiry
     return page_or_fragment(

@@ -1,0 +1,18 @@
+"""Reading the forms that sit beside a button, and have no page of their own."""
+
+from flask import request
+from flask_babel import gettext as _
+
+from shop.core.errors import Refusal
+from shop.core.text import one_line
+
+
+def typed(name: str, if_missing: str = "", *, most: int = 1000) -> str:
+    """One line. With `if_missing`, an empty one is refused in those words."""
+    if not (text := one_line(request.form.get(name, ""))[:most]) and if_missing:
+        raise Refusal(if_missing, field=name)
+    return text
+
+
+def reason_for_customer(*, most: int = 1000) -> str:
+    return typed("reason", _("Give a reason. The customer will read it."), most=most)
