@@ -6,6 +6,7 @@ from flask_babel import gettext as _
 
 from shop.audit.log import Actor
 from shop.checkout.holds import release_holds
+from shop.checkout.meal_slot import cutoff_of
 from shop.checkout.refunds import left_to_refund, refund_shares, return_unused_money
 from shop.checkout.revocation import revoke
 from shop.checkout.settle import open_claim
@@ -32,8 +33,8 @@ def customer_may_cancel(order: Order) -> bool:
         return False
     if order.status in (OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED):
         return True
-    if order.status is OrderStatus.PAID and order.kitchen and order.meal_day and order.meal_window:
-        return order.kitchen.is_open(order.meal_day, order.meal_window)
+    if order.status is OrderStatus.PAID and (cutoff := cutoff_of(order)):
+        return clock.now() < cutoff
     return False
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import select
 from shop.catalog.kitchens import Kitchen, MealWindow, Menu, orderable_days
 from shop.core.db import db
 from shop.core.errors import NotFound, Refusal
+from shop.orders.models import Order
 from shop.vouchers.rules import MOST_PER_ORDER
 from shop.vouchers.wallet import spendable_count
 
@@ -75,3 +76,10 @@ def meal_slot(
     window = window or next_window
     balance = dict(zip(MealWindow, row[1:], strict=True))[window]
     return MealSlot(kitchen, menu, day or next_day, window, balance)
+
+
+def cutoff_of(order: Order) -> datetime | None:
+    """When its kitchen stops taking changes. None for an order that is not a meal."""
+    if order.kitchen and order.meal_day and order.meal_window:
+        return order.kitchen.cutoff(order.meal_day, order.meal_window)
+    return None

@@ -3,7 +3,9 @@
 from flask_babel import gettext as _
 
 from shop.checkout.holds import retake_holds
+from shop.checkout.meal_slot import cutoff_of
 from shop.checkout.place import payment_deadline
+from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.scope import one
@@ -36,8 +38,8 @@ def is_on_its_way_unpaid(order: Order) -> bool:
     """Cash on delivery, and shipped or being cooked. It must not start to expire now."""
     if order.provider != CASH.key:
         return False
-    if order.kitchen and order.meal_day and order.meal_window and not order.shipped_at:
-        return not order.kitchen.is_open(order.meal_day, order.meal_window)
+    if (cutoff := cutoff_of(order)) and not order.shipped_at:
+        return clock.now() >= cutoff
     return order.shipped_at is not None
 
 
@@ -51,9 +53,7 @@ def choose_provider(order: Order, key: str) -> None:
     if key == CASH.key:
         order.due_at = None
     elif order.provider == CASH.key and not balance_of(order).kept:
-        day, window = order.meal_day, order.meal_window
-        cutoff = order.kitchen.cutoff(day, window) if order.kitchen and day and window else None
-        order.due_at = payment_deadline(cutoff)
+        order.due_at = payment_deadline(cutoff_of(order))
     order.provider = key
     withdraw_attempts(order)
 
