@@ -4,15 +4,17 @@ from flask_babel import gettext as _
 
 from shop.audit.log import Actor
 from shop.checkout.holds import retake_holds
-from shop.checkout.settle import settle
+from shop.checkout.settle import Receipt, settle
 from shop.core import clock
 from shop.core.errors import Refusal
+from shop.core.money import Money
 from shop.core.transactions import transaction
 from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.providers import CASH
+from shop.payments.transaction_ids import clean_transaction_id
 
 
 def can_ship(order: Order) -> bool:
@@ -55,3 +57,11 @@ def resolve_flag(order: Order, *, by: Actor) -> None:
     order.attention = ""
     if order.can_move_to(OrderStatus.PAID) and balance_of(order).kept >= order.total:
         settle(order, None, by=by)
+
+
+def record_transfer(order: Order, provider: str, amount: int, typed_id: str, *, by: Actor) -> None:
+    """For money that staff have seen arrive, and that no customer has claimed."""
+    if not amount or not order.is_open:
+        raise Refusal(_("This order is not waiting for that payment."))
+    receipt = Receipt(provider, clean_transaction_id(typed_id), Money(amount, order.currency))
+    settle(order, receipt, by=by)

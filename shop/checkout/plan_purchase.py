@@ -10,13 +10,13 @@ from shop.checkout.settle import Receipt, settle
 from shop.core.money import Money
 from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
-from shop.payments.providers import TEST_PROVIDER, enabled_providers
+from shop.payments.providers import TEST_PROVIDER, enabled_transfers
 from shop.shops.current import current_shop
 
 
 def transfer_provider(preferred: str = "") -> str:
     """That way to pay if the shop takes it by transfer, or else the first that it does."""
-    keys = [provider.key for provider in enabled_providers() if provider.is_transfer]
+    keys = [provider.key for provider in enabled_transfers()]
     return preferred if preferred in keys else next(iter(keys), "")
 
 

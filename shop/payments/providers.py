@@ -113,6 +113,10 @@ def enabled_providers(asked_for: str = "") -> list[Provider]:
     return [PROVIDERS[m.provider] for m in shop.payment_methods if m.enabled] + test
 
 
+def enabled_transfers() -> list[Provider]:
+    return [provider for provider in enabled_providers() if provider.is_transfer]
+
+
 def provider_label(key: str) -> str:
     return str(PROVIDERS[key].label) if key in PROVIDERS else key
 

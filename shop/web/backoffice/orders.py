@@ -9,18 +9,15 @@ from shop.accounts.roles import Permission
 from shop.audit.log import events_of_order
 from shop.checkout import fulfilment
 from shop.checkout.cancel import cancel_order
-from shop.checkout.settle import Receipt, settle
 from shop.core.errors import Refusal
-from shop.core.money import Money
 from shop.core.scope import one
 from shop.core.text import ascii_digits
 from shop.orders.finding import order_matches
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
-from shop.payments.providers import CASH, enabled_providers
+from shop.payments.providers import CASH, enabled_transfers
 from shop.payments.review_queue import claims_of, twins_of
-from shop.payments.transaction_ids import clean_transaction_id
 from shop.web.access import requires
 from shop.web.backoffice.editing.fields import read_amount
 from shop.web.backoffice.listing import Filter, filter_by, list_page
@@ -69,7 +66,7 @@ def show(uid: str) -> ResponseReturnValue:
         balance=balance_of(order),
         events=events_of_order(order.id),
         can_ship=fulfilment.can_ship(order),
-        transfers=[provider for provider in enabled_providers() if provider.is_transfer],
+        transfers=enabled_transfers(),
     )
 
 
@@ -111,18 +108,14 @@ def note(uid: str) -> ResponseReturnValue:
 @manages_orders
 def record_payment(uid: str) -> ResponseReturnValue:
     order, provider = order_at(uid), request.form.get("provider", "")
-    if provider not in {each.key for each in enabled_providers() if each.is_transfer}:
+    if provider not in {each.key for each in enabled_transfers()}:
         raise Refusal(_("Choose one of the ways to pay."))
     try:
         amount = read_amount(ascii_digits(typed("amount")), order.currency)
     except ValueError as mistake:
         raise Refusal(str(mistake)) from None
-    if not amount or not order.is_open:
-        raise Refusal(_("This order is not waiting for that payment."))
-    transaction_id = clean_transaction_id(typed("transaction_id"))
-    settle(
-        order, Receipt(provider, transaction_id, Money(amount, order.currency)), by=signed_in_user()
-    )
+    typed_id = typed("transaction_id")
+    fulfilment.record_transfer(order, provider, amount, typed_id, by=signed_in_user())
     return _done(uid, _("The payment is recorded."))
 
 
