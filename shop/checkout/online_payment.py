@@ -12,7 +12,7 @@ from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.scope import first
 from shop.core.transactions import transaction
-from shop.orders.models import Order
+from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import (
@@ -67,7 +67,8 @@ def start_page(order: Order, key: str, *, keep_card: bool = False) -> Attempt:
 
 
 def renews(order: Order) -> bool:
-    return bool(order.term_days or (order.kind == "membership" and order.plan and order.plan.days))
+    is_term = order.kind is OrderKind.MEMBERSHIP and order.plan and order.plan.days
+    return bool(order.term_days or is_term)
 
 
 def find_attempt(reference: str) -> Attempt | None:

@@ -1,4 +1,4 @@
-"""The rows above a total, the same on pages, in mail and on invoices."""
+"""The rows above a total, the same on pages and in mail."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,5 @@
 from shop.core.scope import first
+from shop.payments.providers import PADDLE
 from shop.plans.models import Interval, Plan, PlanKind
 from shop.plans.offers import plans_on_sale, price_for
 from shop.shops.current import current_shop
@@ -10,13 +11,11 @@ from shop.web.api.shapes import as_number, uid_in, uuid_of
 
 api = Api("pricing", BILLING)
 
-_PADDLE = "paddle"
-
 
 @api.route("GET", "/pricing", Who.ANYONE)
 def paddle_pricing(query: PriceFilter) -> list[PricedPlan]:
     """List the plans with their Paddle prices"""
-    return [_priced(plan, query, _PADDLE) for plan in plans_on_sale(PlanKind.MEMBERSHIP)]
+    return [_priced(plan, query, PADDLE.key) for plan in plans_on_sale(PlanKind.MEMBERSHIP)]
 
 
 @api.route("GET", "/pricing/all", Who.ANYONE)
@@ -59,6 +58,6 @@ def _priced(plan: Plan, wanted: PriceFilter, only: str | None = None) -> PricedP
         plan_key=plan.key,
         display_features=plan.description or ", ".join(plan.highlights),
         features=plan.features,
-        is_paddle_enabled=any(price.provider == _PADDLE for price in plan.prices),
+        is_paddle_enabled=any(price.provider == PADDLE.key for price in plan.prices),
         prices=prices,
     )

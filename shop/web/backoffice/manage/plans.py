@@ -13,7 +13,7 @@ from shop.catalog.models import Tier
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.core.text import slugify
-from shop.payments.providers import PROVIDERS, TEST_PROVIDER
+from shop.payments.providers import PADDLE, PROVIDERS, TEST_PROVIDER
 from shop.plans.models import MANUAL_PRICE, Interval, Plan, PlanKind, PlanPrice
 from shop.shops.current import current_shop
 from shop.shops.formats import format_money
@@ -148,7 +148,7 @@ class Prices(Screens[PlanPrice]):
 
     def finish(self, record: PlanPrice, uploads: Any) -> None:
         record.paddle_price_id = record.paddle_price_id or None
-        if record.provider == "paddle" and not record.paddle_price_id:
+        if record.provider == PADDLE.key and not record.paddle_price_id:
             raise Refusal(_("A Paddle price needs its id."), field="paddle_price_id")
         same = ("plan_id", "interval", "provider", "country")
         alike = (getattr(PlanPrice, name) == getattr(record, name) for name in same)
