@@ -1,5 +1,6 @@
 import pytest
 import time_machine
+from _pytest.runner import runtestprotocol
 from hypothesis import HealthCheck, settings
 
 from shop.core import clock
@@ -11,6 +12,7 @@ from tests.support.racing import Guard
 from tests.support.visitor import Visitor
 
 DATABASES = ("sqlite", "postgresql")
+UNGUARDED_RUNS = 10
 
 settings.register_profile(
     "seeded",
@@ -33,6 +35,21 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--no-skips"):
         report.outcome, report.longrepr = "failed", f"Skipping is not allowed: {report.longrepr}"
     return report
+
+
+def pytest_runtest_protocol(item, nextitem):
+    """Without its lock a race can still get lucky, so it has several runs in which to go wrong."""
+    if "lock removed" not in item.name:
+        return None
+    item.ihook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
+    for _run in range(UNGUARDED_RUNS):
+        reports = runtestprotocol(item, log=False, nextitem=nextitem)
+        if not any(report.failed for report in reports):
+            break
+    for report in reports:
+        item.ihook.pytest_runtest_logreport(report=report)
+    item.ihook.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
+    return True
 
 
 def pytest_generate_tests(metafunc):

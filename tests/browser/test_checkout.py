@@ -88,4 +88,4 @@ def test_approving_after_a_sign_out_leads_through_a_whole_sign_in_page_and_back(
     staff.get_by_label("Password").fill("demo-password")
     press(staff, "Sign in")
     staff.wait_for_url(f"{server.url}/s/vita/admin/payments?q=4131")
-    expect(staff.get_by_role("button", name="Approve")).to_have_count(1)
+    expect(staff.locator(".claim").get_by_role("button", name="Approve")).to_have_count(1)

@@ -114,6 +114,7 @@ def test_overlapping_sweeps_expire_a_membership_once(install, pocket, guard, tim
     buy(plan("premium"))
     time.shift(timedelta(days=31))
     with guard:
+        guard.also_remove("shop.checkout.due_work._MOST_FAULTS", 0)
         race(install, [expire_due] * 2)
         theirs = every(Subscription, Subscription.customer.has(User.id == user("customer").id))
         assert [(s.name, s.status) for s in theirs] == [

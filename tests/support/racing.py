@@ -13,17 +13,26 @@ from shop.core.errors import Refusal
 from shop.shops.current import current_shop
 
 _WAIT_SECONDS = 0.4
+_LOCK = transactions.begin_writing
 
 
 def race(install, works, *, first_write=("INSERT", "UPDATE", "DELETE")):
     """Each work's result, or its refusal.
 
     Every thread stops before its first write until the others get that far too. Under the shop's
-    lock they cannot, and it goes on alone. Without the lock, all decide on the same stale reads.
+    lock they cannot, and it goes on alone. Without the lock, all decide on the same stale reads,
+    and then wait for each other again before they commit.
     """
     slug, engine = current_shop().slug, db.engine
     start, decided, mine = Barrier(len(works)), Barrier(len(works)), local()
+    written, unlocked = Barrier(len(works)), transactions.begin_writing is not _LOCK
     db.session.rollback()
+
+    def before_commit(_connection):
+        if unlocked:
+            with suppress(BrokenBarrierError):
+                written.wait(_WAIT_SECONDS)
+            written.abort()
 
     def before_statement(_connection, _cursor, statement, *_rest):
         if getattr(mine, "racing", False) and statement.startswith(first_write):
@@ -42,11 +51,13 @@ def race(install, works, *, first_write=("INSERT", "UPDATE", "DELETE")):
                 return refusal
 
     event.listen(engine, "before_cursor_execute", before_statement)
+    event.listen(engine, "commit", before_commit)
     try:
         with ThreadPoolExecutor(len(works)) as pool:
             return list(pool.map(run, works))
     finally:
         event.remove(engine, "before_cursor_execute", before_statement)
+        event.remove(engine, "commit", before_commit)
         db.session.expire_all()
 
 

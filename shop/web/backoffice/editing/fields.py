@@ -130,7 +130,10 @@ class LinesField(TypedField):
         self.data = self.read("".join(valuelist[:1]).strip())
 
     def read(self, text: str) -> Any:
-        return tuple(line.strip()[:300] for line in text.splitlines() if line.strip())[:50]
+        lines = tuple(line.strip() for line in text.splitlines() if line.strip())
+        if len(lines) > 50 or any(len(line) > 300 for line in lines):
+            raise ValueError(_("Write at most 50 lines of 300 characters."))
+        return lines
 
     def show(self, value: Any) -> str:
         return "\n".join(value)
