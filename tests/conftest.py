@@ -73,7 +73,11 @@ def postgres():
 
 @pytest.fixture
 def database_url(request, database):
-    """A new, empty database. For SQLite that is the data folder's own file."""
+    return _empty_database(request, database)
+
+
+def _empty_database(request, database):
+    """For SQLite that is the data folder's own file."""
     return request.getfixturevalue("postgres").new_database() if database == "postgresql" else ""
 
 
@@ -88,7 +92,7 @@ def installs():
 @pytest.fixture
 def install(request, database, installs, tmp_path_factory):
     if database not in installs:
-        url = request.getfixturevalue("database_url")
+        url = _empty_database(request, database)
         installs[database] = Install(tmp_path_factory.mktemp("data"), url)
     installs[database].reset()
     return installs[database]

@@ -69,11 +69,11 @@ def place_cart(
     """`change` applies the last choices on the order form. The cart is emptied."""
 
     def place_and_empty() -> Order:
+        if save_address_of and buyer.address:
+            remember_address(save_address_of, buyer.address)
         selection = change(cart.selection) if change else cart.selection
         order = _place(preview(selection, buyer), buyer, origin, agreed, checkout_key)
         cart.selection = selection.emptied()
-        if save_address_of and buyer.address:
-            remember_address(save_address_of, buyer.address)
         _confirm(order)
         return order
 
