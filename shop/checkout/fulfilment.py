@@ -59,6 +59,7 @@ def resolve_flag(order: Order, *, by: Actor) -> None:
         settle(order, None, by=by)
 
 
+@transaction()
 def record_transfer(order: Order, provider: str, amount: int, typed_id: str, *, by: Actor) -> None:
     """For money that staff have seen arrive, and that no customer has claimed."""
     if not amount or not order.is_open:

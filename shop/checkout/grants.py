@@ -17,6 +17,7 @@ from shop.subscriptions.models import (
     CarriedCoupon,
     Subscription,
     SubscriptionKind,
+    SubscriptionStatus,
     Supply,
     SupplyItem,
 )
@@ -33,7 +34,10 @@ def grant_problem(order: Order) -> Refusal | None:
 
 def grant(order: Order) -> Subscription | None:
     if order.plan and order.customer_id:
-        subscription = grant_plan(order.customer_id, order.plan, paid=value_paid(order))
+        if order.plan.kind is PlanKind.MEAL and order.subscription_id:
+            subscription = _reinstate(one(Subscription, Subscription.id == order.subscription_id))
+        else:
+            subscription = grant_plan(order.customer_id, order.plan, paid=value_paid(order))
     elif order.term_days and order.origin is Origin.RENEWAL:
         subscription = _renew_supply(order, order.term_days)
     elif order.term_days:
@@ -54,9 +58,7 @@ def grant_plan(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscripti
     if plan.kind is PlanKind.MEMBERSHIP:
         return grant_term(customer_id, plan, paid=paid)
     now = clock.now()
-    if lapsed := meal_record(customer_id, plan.plan_id):
-        close(lapsed, at=now)
-        db.session.flush()
+    _close_lapsed(customer_id, plan.plan_id)
     ends_at = now + timedelta(days=plan.days or 0)
     subscription = _start(
         now,
@@ -71,6 +73,27 @@ def grant_plan(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscripti
     )
     ledger.issue(subscription, plan.total_vouchers, plan.voucher_window)
     return subscription
+
+
+def _reinstate(meals: Subscription) -> Subscription:
+    """A meal plan whose payment was undone goes on where it stopped: spent vouchers stay spent."""
+    if not (meals.cancelled_at and meals.plan_id and meals.ends_at and meals.vouchers_expire_at):
+        return meals
+    _close_lapsed(meals.customer_id, meals.plan_id)
+    stopped_for = clock.now() - (meals.paused_at or meals.cancelled_at)
+    meals.ends_at += stopped_for
+    meals.vouchers_expire_at += stopped_for
+    meals.status, meals.cancellation_reason = SubscriptionStatus.ACTIVE, ""
+    meals.paused_at = meals.cancelled_at = meals.refund_amount = None
+    ledger.reinstate(meals, meals.vouchers_expire_at)
+    log_subscription(meals, "subscription.started")
+    return meals
+
+
+def _close_lapsed(customer_id: int | None, plan_id: int) -> None:
+    if lapsed := meal_record(customer_id, plan_id):
+        close(lapsed, at=clock.now())
+        db.session.flush()
 
 
 def _start(now: datetime, **fields: object) -> Subscription:

@@ -70,14 +70,14 @@ def _postpone(subscription: Subscription, problem: str) -> None:
 
 
 @transaction()
-def skip_delivery(subscription: Subscription, *, delivery: str, by: Actor | None) -> None:
+def skip_delivery(subscription: Subscription, *, delivery: str, by: Actor | None) -> bool:
     """`delivery` is the ISO day that the customer saw, so that a double tap skips one."""
     ends_at = subscription.ends_at
-    if ends_at and current_shop().day_of(ends_at).isoformat() == delivery:
-        _change(subscription, "subscription.skipped", by)
-        schedule_delivery(
-            subscription, ends_at + timedelta(days=_supply_of(subscription).term_days)
-        )
+    if ends_at is None or current_shop().day_of(ends_at).isoformat() != delivery:
+        return False
+    _change(subscription, "subscription.skipped", by)
+    schedule_delivery(subscription, ends_at + timedelta(days=_supply_of(subscription).term_days))
+    return True
 
 
 @transaction()

@@ -21,8 +21,8 @@ from shop.reconciliation.statements import (
     messages_in,
     read_statement,
     remember_layout,
+    statement_provider,
     statement_table,
-    transfer_provider,
 )
 from shop.reconciliation.wording import REASONS
 
@@ -82,7 +82,7 @@ def _read(
     decimal: str | None,
     encoding: str | None,
 ) -> Reading:
-    transfer_provider(provider)
+    statement_provider(provider)
     if not columns and (messages := messages_in(data, encoding)):
         return messages
     table = statement_table(data, encoding)

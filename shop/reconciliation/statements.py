@@ -25,7 +25,7 @@ class Reading:
     notes: list[str]
 
 
-def transfer_provider(key: str) -> Provider:
+def statement_provider(key: str) -> Provider:
     known = {each.key: each for each in PROVIDERS.values() if each.is_transfer}
     if (provider := known.get(key.lower())) is None:
         message = _("Choose one of these providers: %(names)s.", names=", ".join(known))
@@ -52,7 +52,7 @@ def remember_layout(table: Table, layout: Layout) -> None:
 
 def read_statement(table: Table, provider: str, layout: Layout | None = None) -> Reading:
     """Raises `NeedsMapping` when the headings do not say enough."""
-    shop, method = current_shop(), transfer_provider(provider)
+    shop, method = current_shop(), statement_provider(provider)
     layout = layout or layout_for(table)
     layout.check()
     currency = method.currency or shop.currency

@@ -18,8 +18,8 @@ from shop.reconciliation.statements import (
     Reading,
     messages_in,
     read_statement,
+    statement_provider,
     statement_table,
-    transfer_provider,
 )
 
 KEPT_FOR = timedelta(days=1)
@@ -31,7 +31,7 @@ def keep_upload(name: str, content: bytes, provider: str) -> StatementUpload:
     if messages_in(content):
         raise Refusal(_("This file holds messages. Paste them instead."), field="file")
     statement_table(content)
-    upload = StatementUpload(name=name, content=content, provider=transfer_provider(provider).key)
+    upload = StatementUpload(name=name, content=content, provider=statement_provider(provider).key)
     with transaction():
         old = StatementUpload.created_at < clock.now() - KEPT_FOR
         db.session.execute(delete(StatementUpload).where(old))

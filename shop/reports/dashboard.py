@@ -15,7 +15,7 @@ from shop.outbox.models import Channel, Message, MessageStatus
 from shop.outbox.queue import queue_is_up
 from shop.reports.period import Period
 from shop.reports.revenue import CouponUse, Day, Revenue, coupon_use, revenue
-from shop.reports.reviews import Approvals, Waiting, approvals, waiting_claims
+from shop.reports.reviews import Approvals, Waiting, approvals, review_backlog
 from shop.reports.subscribers import Subscribers, VouchersOwed, subscribers, vouchers_owed
 from shop.shops.current import current_shop
 
@@ -53,7 +53,7 @@ def figures(days: int = USUAL_DAYS) -> Figures:
     return Figures(
         period,
         revenue(period),
-        waiting_claims(),
+        review_backlog(),
         approvals(period),
         subscribers(period),
         vouchers_owed(),

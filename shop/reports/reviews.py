@@ -31,7 +31,7 @@ class Approvals:
     p90_seconds: int | None
 
 
-def waiting_claims() -> Waiting:
+def review_backlog() -> Waiting:
     now = clock.now()
     made = db.session.scalars(select(Claim.created_at).where(Claim.status == ClaimStatus.SUBMITTED))
     ages = [max(0, int((now - moment).total_seconds())) for moment in made]

@@ -79,6 +79,12 @@ def cancel_unspent(subscription: Subscription) -> int:
     return _change(unspent, status=VoucherStatus.CANCELLED)
 
 
+def reinstate(subscription: Subscription, expires_at: datetime) -> None:
+    kept = _kept(subscription)
+    _change(kept & (Voucher.status == VoucherStatus.CANCELLED), status=VoucherStatus.AVAILABLE)
+    _change(kept & (Voucher.status != VoucherStatus.EXPIRED), paused=False, expires_at=expires_at)
+
+
 def expire_lapsed(limit: int) -> int:
     batch = select(Voucher.id).where(is_lapsed()).limit(limit)
     return _change(Voucher.id.in_(batch), status=VoucherStatus.EXPIRED)

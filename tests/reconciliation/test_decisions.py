@@ -19,8 +19,22 @@ from shop.reconciliation import decisions
 from shop.reconciliation.models import Credit
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
+from shop.vouchers.wallet import usage_of
 from tests.support.gateways.paying import turn_on
-from tests.support.shopping import buy, buyer, change, claim, goods, mail, user, variant
+from tests.support.meals import lunch
+from tests.support.shopping import (
+    buy,
+    buyer,
+    change,
+    claim,
+    goods,
+    mail,
+    new_user,
+    pay,
+    plan,
+    user,
+    variant,
+)
 from tests.support.transfers import bkash, credit, outcomes, paste, premium, statement, total_of
 
 ID = "CD45EF67GH"
@@ -153,6 +167,24 @@ def test_undoing_a_renewal_takes_its_days_back(vita, time):
     assert supply.ends_at == delivery + timedelta(days=30)
     undo()
     assert (supply.ends_at, open_renewal(supply).status) == (delivery, "awaiting_payment")
+
+
+def test_a_meal_plan_paid_again_goes_on_with_the_vouchers_and_days_it_had_left(tiffin, time):
+    customer = new_user()
+    order = place(plan("monthly-pro"), buyer(customer))
+    pay_by_bank(order)
+    meals = one(Subscription, Subscription.id == order.subscription_id)
+    ends_at, issued = meals.ends_at, meals.vouchers_issued
+    place(lunch(vouchers=1), buyer(customer))
+    undo()
+    assert usage_of([meals.id])[meals.id].remaining == 0
+    time.shift(timedelta(days=1))
+    pay(order)
+    usage = usage_of([meals.id])[meals.id]
+    assert (usage.used, usage.remaining) == (1, issued - 1)
+    assert every(Subscription, Subscription.customer_id == customer.id) == [meals]
+    assert (meals.status, meals.ends_at) == ("active", ends_at + timedelta(days=1))
+    assert list(discrepancies()) == []
 
 
 def test_money_set_aside_settles_nothing_until_it_is_brought_back(pocket):

@@ -41,8 +41,9 @@ def test_a_renewal_is_made_once_a_week_ahead_at_current_prices(supply, time):
 
 def test_skipping_withdraws_the_renewal_and_a_double_tap_skips_one_delivery(supply, time, vita):
     order, due = renewal(supply, time), supply.ends_at
-    for _tap in range(2):
-        supplies.skip_delivery(supply, delivery=vita.day_of(due).isoformat(), by=None)
+    day = vita.day_of(due).isoformat()
+    taps = [supplies.skip_delivery(supply, delivery=day, by=None) for _tap in range(2)]
+    assert taps == [True, False]
     assert (order.status, supply.ends_at) == ("cancelled", due + 30 * DAY)
 
 

@@ -62,8 +62,10 @@ def show(token: str) -> ResponseReturnValue:
 @blueprint.post("/<token>/skip")
 @public
 def skip(token: str) -> ResponseReturnValue:
-    supplies.skip_delivery(_visible(token), delivery=request.form.get("delivery", ""), by=viewer())
-    return _done(token, _("That delivery is skipped."))
+    delivery = request.form.get("delivery", "")
+    if supplies.skip_delivery(_visible(token), delivery=delivery, by=viewer()):
+        return _done(token, _("That delivery is skipped."))
+    return _done(token, _("Your next delivery has already moved. Its new date is below."))
 
 
 @blueprint.post("/<token>/pause")
