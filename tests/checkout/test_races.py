@@ -152,3 +152,17 @@ def test_fifty_buyers_for_the_last_one_get_one_winner_and_49_clear_messages(inst
             guard.also_remove("shop.vouchers.ledger._change", lambda *_args, **_values: 1)
             assert refusals(race(install, [partial(place, wanted, buyer())] * 50)) == [message] * 49
             assert list(discrepancies()) == []
+
+
+def test_two_tabs_adding_to_one_cart_keep_both_items(install, vita, guard):
+    slugs = ("shaker-bottle", "limited-tin")
+    cart = open_cart(user("customer"), None)
+
+    def add(slug):
+        add_to_cart(open_cart(user("customer"), None), variant(slug), 1)
+
+    with guard:
+        guard.also_remove("shop.core.transactions._STALE_RETRIES", 0)
+        race(install, [partial(add, slug) for slug in slugs])
+        kept = {choice.variant_id for choice in cart.selection.items}
+        assert kept == {variant(slug).id for slug in slugs}
