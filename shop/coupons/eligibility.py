@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from sqlalchemy import Integer, Text, bindparam, case, func, or_, select
+from sqlalchemy import Integer, Text, and_, bindparam, case, func, or_, select
 
 from shop.accounts.models import User
 from shop.core.db import db
@@ -21,18 +21,18 @@ _ACCOUNT = func.coalesce(
     bindparam("customer_id", type_=Integer),
     select(User.id).where(User.email == _EMAIL).scalar_subquery(),
 )
-_THEIR_ORDERS = select(func.count(Order.id)).where(
+_IS_THEIRS = and_(
     Order.holding,
     Order.id != bindparam("except_order_id"),
     or_(Order.customer_id == _ACCOUNT, Order.email == _EMAIL),
 )
+_THEIR_ORDERS = select(func.count(Order.id)).where(_IS_THEIRS)
+# A filter, so that the count walks one person's orders rather than a popular coupon's.
+_THEIR_USES = select(func.count(Order.id).filter(Order.coupon_id == Coupon.id)).where(_IS_THEIRS)
 _WITH_HISTORY = prepared(
     select(
         Coupon,
-        case(
-            (Coupon.per_customer_limit.is_(None), 0),
-            else_=_THEIR_ORDERS.where(Order.coupon_id == Coupon.id).scalar_subquery(),
-        ),
+        case((Coupon.per_customer_limit.is_(None), 0), else_=_THEIR_USES.scalar_subquery()),
         case((Coupon.first_order_only, _THEIR_ORDERS.scalar_subquery()), else_=0),
     ).where(Coupon.key == bindparam("key"))
 )

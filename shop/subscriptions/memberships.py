@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import bindparam, or_, select
+from sqlalchemy import and_, bindparam, literal_column, or_, select
 
 from shop.core import clock
 from shop.core.columns import UtcDateTime
@@ -16,8 +16,10 @@ from shop.subscriptions.terms import renewed_end, time_bought, unused_value
 
 REMINDER_LEAD = timedelta(days=7)
 
-IS_ACTIVE_MEMBERSHIP = (Subscription.kind == SubscriptionKind.MEMBERSHIP) & (
-    Subscription.status == SubscriptionStatus.ACTIVE
+# Spelled out: with bound values, SQLite plans the query anew each time to use its partial index.
+_IS_ACTIVE_MEMBERSHIP = and_(
+    Subscription.kind == literal_column(f"'{SubscriptionKind.MEMBERSHIP}'"),
+    Subscription.status == literal_column(f"'{SubscriptionStatus.ACTIVE}'"),
 )
 
 
@@ -31,7 +33,7 @@ CURRENT_TIER = (
     select(Subscription.tier_id)
     .where(
         Subscription.customer_id == bindparam("customer_id"),
-        IS_ACTIVE_MEMBERSHIP,
+        _IS_ACTIVE_MEMBERSHIP,
         or_(
             Subscription.ends_at.is_(None),
             Subscription.ends_at
@@ -44,7 +46,7 @@ CURRENT_TIER = (
 
 def membership_record(customer_id: int) -> Subscription | None:
     """The active record, which may have lapsed without the job having seen it yet."""
-    return first(Subscription, Subscription.customer_id == customer_id, IS_ACTIVE_MEMBERSHIP)
+    return first(Subscription, Subscription.customer_id == customer_id, _IS_ACTIVE_MEMBERSHIP)
 
 
 def current_membership(customer_id: int) -> Subscription | None:

@@ -19,6 +19,8 @@ from shop.web.sessions import viewer
 def install(app: Flask) -> None:
     templates = app.jinja_env
     templates.trim_blocks = templates.lstrip_blocks = True
+    # Jinja chains the two, and walks the chain at every render and import.
+    templates.make_globals = lambda d: templates.globals | dict(d or {})  # type: ignore[method-assign]
     templates.filters.update(
         money=formats.format_money,
         plain_amount=lambda minor, currency: str(Money(minor, currency)),
