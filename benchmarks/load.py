@@ -1,5 +1,6 @@
 """Start-up, memory, and a mixed load of 32 shoppers who never pause."""
 
+import compileall
 import random
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -9,6 +10,7 @@ from time import monotonic
 
 import requests
 
+import shop
 from benchmarks.shopper import Shopper
 from tests.support.postgres import Postgres, find_programs
 from tests.support.processes import descendants_of, resident_megabytes
@@ -33,13 +35,20 @@ def visit(url, dice, timings, number):
         assert shopper.claim(shopper.order_goods(f"{number}@example.com"), f"L{dice.random()}")
 
 
+def seconds_to_first_page(server):
+    started = monotonic()
+    with server:
+        requests.get(f"{server.url}/s/vita/", timeout=30).raise_for_status()
+        return monotonic() - started
+
+
 def measure(name, database_url):
     with TemporaryDirectory() as folder:
         settings = {"DATABASE_URL": database_url, "SHOP_RATE_LIMITS": "off"}
-        started = monotonic()
-        with Server(Path(folder), "--demo", quiet=True, **settings) as server:
-            requests.get(f"{server.url}/s/vita/", timeout=30).raise_for_status()
-            print(f"{name}: first page {monotonic() - started:.1f} s after `shop serve --demo`")
+        server = Server(Path(folder), "--demo", quiet=True, **settings)
+        filling, again = seconds_to_first_page(server), seconds_to_first_page(server)
+        print(f"{name}: first page after {again:.1f} s, or {filling:.1f} s when filling the demo")
+        with server:
             timings, started = [], monotonic()
 
             def client(number):
@@ -61,6 +70,8 @@ def measure(name, database_url):
 
 
 if __name__ == "__main__":
+    # As pip does when it installs.
+    compileall.compile_dir(Path(shop.__file__).parent, quiet=True)
     measure("SQLite", "")
     if programs := find_programs():
         postgres = Postgres(programs, durable=True)
