@@ -11,6 +11,8 @@ from shop.core.scope import ShopRecord
 from shop.core.text import fold
 from shop.shops.selling_rules import STANDARD_TAX_CLASS
 
+_FEW = 5
+
 
 class Listing(StrEnum):
     PUBLISHED = "published"
@@ -78,7 +80,7 @@ class Product(ShopRecord):
 
     @property
     def sold_out(self) -> bool:
-        return all(variant.stock == 0 for variant in self.offered)
+        return all(variant.sold_out for variant in self.offered)
 
 
 @event.listens_for(Product, "before_insert")
@@ -119,6 +121,18 @@ class Variant(ShopRecord):
     @property
     def label(self) -> str:
         return variant_label(self.options)
+
+    @property
+    def sold_out(self) -> bool:
+        return self.stock == 0
+
+    @property
+    def running_low(self) -> bool:
+        return self.stock is not None and self.stock <= _FEW
+
+    @property
+    def is_reduced(self) -> bool:
+        return (self.original_price or 0) > self.price
 
 
 def variant_label(options: dict[str, str]) -> str:

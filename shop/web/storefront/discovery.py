@@ -74,6 +74,6 @@ def _offer(variant: Variant) -> dict[str, Any]:
         "sku": variant.sku,
         "price": str(Money(variant.price, currency)),
         "priceCurrency": currency,
-        "availability": f"https://schema.org/{'OutOfStock' if variant.stock == 0 else 'InStock'}",
+        "availability": f"https://schema.org/{'OutOfStock' if variant.sold_out else 'InStock'}",
         "url": public_url(f"/products/{variant.product.slug}"),
     }

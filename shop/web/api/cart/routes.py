@@ -149,4 +149,4 @@ def _variant(asked: NewItem, attributes: dict[str, str]) -> Variant:
     ]
     if not fitting:
         raise ApiError(400, "This product is not for sale with those options")
-    return min(fitting, key=lambda variant: variant.stock == 0)
+    return min(fitting, key=lambda variant: variant.sold_out)
