@@ -27,6 +27,18 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--database", choices=DATABASES, default="sqlite")
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+    parser.addoption("--exhaustive", action="store_true", help="run the long sweeps too")
+
+
+def pytest_report_header(config):
+    return [] if config.getoption("--exhaustive") else "--exhaustive adds the long sweeps"
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--exhaustive"):
+        sweeps = [item for item in items if item.get_closest_marker("exhaustive")]
+        items[:] = [item for item in items if item not in sweeps]
+        config.hook.pytest_deselected(items=sweeps)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -3,6 +3,7 @@
 import gzip
 from urllib.parse import urlsplit
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from werkzeug.exceptions import HTTPException
@@ -84,6 +85,7 @@ class Walk:
                     waiting.append(link)
 
 
+@pytest.mark.exhaustive
 def test_every_page_is_accessible_light_and_works_without_javascript(install, server, phone):
     walk = Walk(install.app)
     for slug, who, paths in set_scene(server):

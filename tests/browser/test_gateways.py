@@ -2,7 +2,6 @@
 
 import socket
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driving import fill_address, press, signed_in
@@ -10,8 +9,6 @@ from tests.support.gateways.paddle_server import PaddleServer
 from tests.support.gateways.paying import turn_on
 from tests.support.gateways.stripe_server import StripeServer
 from tests.support.server import Server
-
-pytestmark = pytest.mark.browser
 
 
 def test_a_browser_pays_at_stripe_without_scripts_and_at_paddle(phone, tmp_path, database_url):

@@ -1,9 +1,6 @@
-import pytest
 from playwright.sync_api import expect
 
 from shop.demo.fill import PASSWORD
-
-pytestmark = pytest.mark.browser
 
 
 def test_the_worker_imports_a_large_file_while_the_page_follows(server, phone, tmp_path):

@@ -42,6 +42,7 @@ def test_a_backup_restores_whole_into_either_database(request, install, vita, tm
     assert "has a shop" in run_shop(restored, "restore", tmp_path / "backup.tar.gz").stderr
 
 
+@pytest.mark.exhaustive
 def test_a_backup_taken_during_sales_has_clean_books(tmp_path, database_url):
     with (
         Server(tmp_path, "--demo", DATABASE_URL=database_url) as server,

@@ -6,6 +6,7 @@ from benchmarks import faults
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the processes to kill through /proc")
+@pytest.mark.exhaustive
 def test_nothing_is_lost_or_doubled_while_the_parts_are_killed(request, database):
     if database == "postgresql":
         request.getfixturevalue("postgres")

@@ -3,6 +3,8 @@
 import random
 import string
 
+import pytest
+
 from shop.checkout.place import place
 from shop.core.db import db
 from shop.core.scope import every
@@ -26,6 +28,7 @@ FATES = {
 CHARACTERS = string.ascii_uppercase + string.digits
 
 
+@pytest.mark.exhaustive
 def test_a_thousand_claims_settle_every_exact_pair_and_nothing_else(pocket):
     chance = random.Random(6)
     claims, exact, early, late, rows = [], {}, [], [], []

@@ -213,6 +213,7 @@ def test_every_api_route_refuses_the_wrong_credential(install, vita, visit):
                 assert App(install, "customer").send(method, any_path(route)).status_code == 403
 
 
+@pytest.mark.exhaustive
 def test_every_route_finds_a_record_for_its_owner_and_for_no_other_customer_or_shop(install):
     shop_rows, customer_rows, owners, customers, others = {}, {}, {}, {}, {}
     for slug in SHOPS:

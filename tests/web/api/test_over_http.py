@@ -162,6 +162,7 @@ def real_values(call, slug):
         ("vita", None, "^/(trades|items)/"),
     ],
 )
+@pytest.mark.exhaustive
 def test_generated_requests_find_no_unplanned_5xx_and_no_answer_outside_the_schema(
     server, tmp_path, slug, who, paths
 ):
