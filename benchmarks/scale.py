@@ -11,13 +11,13 @@ from time import perf_counter
 
 from benchmarks.bulk import multiply
 from shop.catalog.models import Product, Variant
-from shop.checkout.due_work import expire_due
-from shop.checkout.place import place
 from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import first
 from shop.payments.models import Claim, Payment
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
+from shop.sales.placing.place import place
+from shop.sales.upkeep.due_work import expire_due
 from shop.subscriptions.memberships import membership_record
 from shop.vouchers.models import Voucher
 from tests.support.install import Install

@@ -5,11 +5,11 @@ import os
 from flask import Flask
 
 import shop.schema  # noqa: F401
-from shop.checkout.bookkeeper import appoint
 from shop.core.db import db, engine_options
 from shop.core.paths import TEMPLATES
 from shop.core.settings import Settings
 from shop.reconciliation.bookkeeping import CreditBookkeeper
+from shop.sales.settling.bookkeeper import appoint
 from shop.web.setup import set_up_web
 
 

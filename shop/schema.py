@@ -26,4 +26,5 @@ import shop.shops.models
 import shop.shops.pages
 import shop.subscriptions.models
 import shop.trades.models
+import shop.transfers.models
 import shop.vouchers.models  # noqa: F401

@@ -2,7 +2,8 @@ import sys
 
 import click
 
-from shop.cli import backups, import_payments, importing, importing_products, serve, shops, upkeep
+from shop.cli import backups, serve, shops, upkeep
+from shop.cli.imports import payments, products
 from shop.core.errors import Refusal, SetupError
 
 _COMMANDS = [
@@ -15,10 +16,8 @@ _COMMANDS = [
     backups.restore,
     shops.add_shop,
     shops.reset_password,
-    importing.importing,
+    click.Group("import", [products.products, payments.payments], help="Read a file into a shop."),
 ]
-importing.importing.add_command(importing_products.products)
-importing.importing.add_command(import_payments.payments)
 
 
 @click.group(commands=_COMMANDS)

@@ -3,11 +3,11 @@
 import click
 from flask_babel import force_locale
 
-from shop.checkout.due_work import expire_due
 from shop.cli.opening import demo_option, open_app
 from shop.core.errors import SetupError
 from shop.core.settings import settings
-from shop.operations.books import discrepancies
+from shop.operations.book_checks import discrepancies
+from shop.sales.upkeep.due_work import expire_due
 from shop.shops.current import find_shops, inside
 
 

@@ -10,15 +10,15 @@ from shop.accounts.models import User
 from shop.accounts.roles import Role
 from shop.audit.log import Event
 from shop.carts.selection import Selection
-from shop.checkout.buyer import Buyer
-from shop.checkout.claims import Transfer, approve_claim, submit_claim
-from shop.checkout.place import place
 from shop.core import clock
 from shop.core.contact import Address
 from shop.core.db import Base, db
 from shop.core.scope import every
 from shop.orders.models import Order
 from shop.payments.models import Claim, Payment
+from shop.sales.paying.claims import Transfer, approve_claim, submit_claim
+from shop.sales.placing.place import place
+from shop.sales.quoting.buyer import Buyer
 from shop.shops.current import current_shop
 
 Record = TypeVar("Record", bound=Base)

@@ -7,11 +7,11 @@ from decimal import Decimal
 from shop.carts.selection import PlanChoice, Selection
 from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu, Zone
 from shop.catalog.models import Product, Variant
-from shop.checkout.place import place
 from shop.core.text import slugify
 from shop.demo.drawings import draw_plate
 from shop.demo.people import People, add
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
+from shop.sales.placing.place import place
 from shop.shops.models import PaymentMethod, Shop
 from shop.shops.selling_rules import TaxRate
 

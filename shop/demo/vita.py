@@ -5,13 +5,13 @@ from decimal import Decimal
 
 from shop.carts.selection import Selection
 from shop.catalog.models import Category, MemberPrice, Pack, Product, Tier, Variant
-from shop.checkout.grants import grant_plan
 from shop.core.text import slugify
 from shop.coupons.models import Coupon
 from shop.demo.drawings import draw_pack
 from shop.demo.people import People, add
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
 from shop.pricing.basket import Benefit
+from shop.sales.settling.grants import grant_plan
 from shop.shops.models import PaymentMethod, Shop
 from shop.shops.selling_rules import ShippingMethod, TaxRate
 

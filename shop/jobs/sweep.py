@@ -4,12 +4,12 @@ import logging
 
 from flask_babel import force_locale
 
-from shop.checkout.due_work import expire_due, make_renewals, send_reminders
-from shop.checkout.gateway_work import do_gateway_work
-from shop.checkout.mandate_upkeep import stop_outlived_mandates
 from shop.core.db import db
 from shop.operations.pruning import prune
 from shop.outbox.health import record_sweep
+from shop.sales.renewing.mandate_upkeep import stop_outlived_mandates
+from shop.sales.upkeep.due_work import expire_due, make_renewals, send_reminders
+from shop.sales.upkeep.gateway_work import do_gateway_work
 from shop.shops.current import find_shops, inside
 from shop.shops.models import Shop
 

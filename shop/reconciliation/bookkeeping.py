@@ -9,11 +9,11 @@ from shop.core.scope import every
 from shop.payments.models import Claim, Payment
 from shop.payments.providers import PROVIDERS
 from shop.payments.transaction_ids import rail_of
-from shop.reconciliation.arrivals import Reason
-from shop.reconciliation.books import credits_with
 from shop.reconciliation.matching import describe, mark_booked, reconcile
-from shop.reconciliation.models import Credit, CreditStatus
-from shop.reconciliation.near_misses import credits_near
+from shop.transfers.arrivals import Reason
+from shop.transfers.lookup import credits_with
+from shop.transfers.models import Credit, CreditStatus
+from shop.transfers.near_misses import credits_near
 
 
 class CreditBookkeeper:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from shop.audit.log import Actor
-from shop.checkout.claims import approve_claim
 from shop.core.errors import Refusal
 from shop.core.transactions import transaction
 from shop.payments.models import Claim
 from shop.payments.review_queue import twins_of
 from shop.reconciliation.evidence import evidence_for
+from shop.sales.paying.claims import approve_claim
 
 
 def approve_plain_claims(claims: Sequence[Claim], *, by: Actor) -> list[Claim]:

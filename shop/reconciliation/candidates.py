@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from shop.checkout.settle import open_claim
 from shop.core.scope import every
 from shop.orders.models import Order
 from shop.payments.balance import balance_of
 from shop.payments.models import Claim
-from shop.reconciliation.books import Books
-from shop.reconciliation.decisions import payment_like
-from shop.reconciliation.models import Credit
-from shop.reconciliation.near_misses import OpenClaims
-from shop.reconciliation.verdicts import orders_named
+from shop.reconciliation.staff_actions import payment_like
+from shop.sales.settling.settle import open_claim
+from shop.transfers.lookup import Books
+from shop.transfers.models import Credit
+from shop.transfers.near_misses import OpenClaims
+from shop.transfers.verdicts import orders_named
 
 _MOST = 8
 

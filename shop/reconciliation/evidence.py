@@ -10,9 +10,9 @@ from shop.core.db import db
 from shop.core.scope import scoped_shop_id
 from shop.payments.models import Claim
 from shop.payments.transaction_ids import rail_of
-from shop.reconciliation.arrivals import UNTRUSTED_MARK, Reason
-from shop.reconciliation.models import Credit, CreditKey
-from shop.reconciliation.near_misses import MOST_PER_CLAIM
+from shop.transfers.arrivals import UNTRUSTED_MARK, Reason
+from shop.transfers.models import Credit, CreditKey
+from shop.transfers.near_misses import MOST_PER_CLAIM
 
 
 @dataclass(frozen=True, slots=True)

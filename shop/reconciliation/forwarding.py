@@ -11,13 +11,13 @@ from shop.core.ids import new_token, secret_digest
 from shop.core.scope import first
 from shop.core.text import one_line
 from shop.core.transactions import transaction
+from shop.imports.payments.messages import read_message
 from shop.payments.transaction_ids import providers_beside
-from shop.reconciliation.arrivals import UNTRUSTED_MARK, Arrival, Line, Reason, Source
 from shop.reconciliation.intake import Outcome, Result, take_in
-from shop.reconciliation.messages import read_message
 from shop.reconciliation.models import Forwarder
-from shop.reconciliation.rules import providers_sending_as
 from shop.shops.current import current_shop
+from shop.transfers.arrivals import UNTRUSTED_MARK, Arrival, Line, Reason, Source
+from shop.transfers.matching_settings import providers_sending_as
 
 
 @transaction()

@@ -14,13 +14,13 @@ from time import monotonic, sleep
 
 from shop.core.db import db
 from shop.core.transactions import transaction
-from shop.reconciliation.arrivals import Arrival, Identity, Line, Reason
-from shop.reconciliation.books import Books, known_credits
 from shop.reconciliation.matching import reconcile
-from shop.reconciliation.models import Credit
-from shop.reconciliation.near_misses import OpenClaims
-from shop.reconciliation.storing import add_credits, add_sighting
-from shop.reconciliation.verdicts import Verdict, judge
+from shop.transfers.arrivals import Arrival, Identity, Line, Reason
+from shop.transfers.lookup import Books, known_credits
+from shop.transfers.models import Credit
+from shop.transfers.near_misses import OpenClaims
+from shop.transfers.storing import add_credits, add_sighting
+from shop.transfers.verdicts import Verdict, judge
 
 BATCH = 250
 _TURN_SECONDS = 0.1

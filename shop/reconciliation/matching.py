@@ -3,20 +3,20 @@
 from flask_babel import gettext as _
 
 from shop.audit.log import Actor
-from shop.checkout.settle import Receipt, open_claim, settle
 from shop.core import clock
 from shop.core.money import Money
 from shop.orders.models import Order
 from shop.payments.models import Claim, ClaimStatus, Payment
 from shop.payments.providers import provider_label
 from shop.payments.transaction_ids import rail_of
-from shop.reconciliation.arrivals import Arrival, Reason
-from shop.reconciliation.books import Books
-from shop.reconciliation.models import Credit, CreditStatus
-from shop.reconciliation.near_misses import nearly_fits
-from shop.reconciliation.verdicts import Verdict, judge
 from shop.reconciliation.wording import SOURCES
+from shop.sales.settling.settle import Receipt, open_claim, settle
 from shop.shops.formats import format_day
+from shop.transfers.arrivals import Arrival, Reason
+from shop.transfers.lookup import Books
+from shop.transfers.models import Credit, CreditStatus
+from shop.transfers.near_misses import nearly_fits
+from shop.transfers.verdicts import Verdict, judge
 
 
 def reconcile(credit: Credit, *, may_settle: bool = True) -> Verdict:

@@ -8,14 +8,14 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import first
 from shop.core.transactions import transaction
+from shop.imports.payments.layouts import HEADINGS, Layout, guess_layout, signature_of
+from shop.imports.payments.messages import looks_like_messages, read_messages
+from shop.imports.payments.statement_rows import read_rows
 from shop.imports.tables import Table, decode, read_table
 from shop.payments.providers import PROVIDERS, Provider
-from shop.reconciliation.arrivals import Line, Source
-from shop.reconciliation.layouts import HEADINGS, Layout, guess_layout, signature_of
-from shop.reconciliation.messages import looks_like_messages, read_messages
 from shop.reconciliation.models import RememberedLayout
-from shop.reconciliation.statement_rows import read_rows
 from shop.shops.current import current_shop
+from shop.transfers.arrivals import Line, Source
 
 
 @dataclass(frozen=True, slots=True)

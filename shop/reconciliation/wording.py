@@ -2,8 +2,8 @@
 
 from flask_babel import lazy_gettext as _l
 
-from shop.reconciliation.arrivals import Reason, Source
-from shop.reconciliation.layouts import Holds
+from shop.imports.payments.layouts import Holds
+from shop.transfers.arrivals import Reason, Source
 
 HOLDS = {
     Holds.NOTHING: _l("Not needed"),

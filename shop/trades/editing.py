@@ -3,7 +3,6 @@
 from typing import Any
 
 from shop.catalog.models import Listing, Product, Variant
-from shop.checkout.cancel import withdraw_order
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
@@ -15,6 +14,7 @@ from shop.orders.notices import log_order
 from shop.orders.numbering import number_and_reference
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
+from shop.sales.undoing.cancel import withdraw_order
 from shop.shops.current import current_shop
 from shop.trades.models import Entry, EntryType, Trade, trade_of
 

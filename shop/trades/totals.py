@@ -2,8 +2,6 @@
 
 from math import ceil
 
-from shop.checkout.holds import release_holds, retake_holds
-from shop.checkout.settle import settle
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
@@ -14,6 +12,8 @@ from shop.orders.status import OrderStatus
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.pricing.basket import Basket, Item
 from shop.pricing.quote import QuoteLine, quote
+from shop.sales.settling.holds import release_holds, retake_holds
+from shop.sales.settling.settle import settle
 from shop.shops.current import current_shop
 from shop.shops.selling_rules import STANDARD_TAX_CLASS, tax_percent
 from shop.trades.models import Entry, EntryType, Trade

@@ -2,9 +2,6 @@
 
 from shop.accounts.signed_links import RESET_PASSWORD
 from shop.carts.store import open_cart, save_selection
-from shop.checkout.claims import reject_claim
-from shop.checkout.place import place
-from shop.checkout.returns import refund_order
 from shop.core.db import db
 from shop.core.scope import one
 from shop.core.transactions import transaction
@@ -12,6 +9,9 @@ from shop.imports.products.uploads import upload
 from shop.outbox.models import Channel, Message, MessageStatus
 from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
 from shop.reconciliation.uploads import keep_upload
+from shop.sales.paying.claims import reject_claim
+from shop.sales.placing.place import place
+from shop.sales.undoing.staff_refunds import refund_order
 from shop.shops.pages import InfoPage
 from tests.support.meals import lunch
 from tests.support.shopping import buy, buyer, claim, goods, plan, save, user

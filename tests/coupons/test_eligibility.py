@@ -3,13 +3,13 @@ from decimal import Decimal
 
 import pytest
 
-from shop.checkout.cancel import cancel_order
-from shop.checkout.claims import reject_claim
-from shop.checkout.place import place
-from shop.checkout.preview import preview
 from shop.core.errors import Refusal
 from shop.coupons.models import CouponStatus, PaidBy
 from shop.pricing.basket import Benefit
+from shop.sales.paying.claims import reject_claim
+from shop.sales.placing.place import place
+from shop.sales.quoting.preview import preview
+from shop.sales.undoing.cancel import cancel_order
 from tests.support.shopping import buy, buyer, change, claim, coupon, goods, plan, user, variant
 
 

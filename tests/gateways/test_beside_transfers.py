@@ -4,13 +4,13 @@ from datetime import timedelta
 
 import pytest
 
-from shop.checkout.gateway_work import do_gateway_work
-from shop.checkout.online_payment import come_back, confirm_attempt
 from shop.core.errors import Refusal
 from shop.jobs.sweep import sweep
-from shop.operations.books import discrepancies
+from shop.operations.book_checks import discrepancies
 from shop.payments.balance import balance_of
-from shop.reconciliation.decisions import undo_match
+from shop.reconciliation.staff_actions import undo_match
+from shop.sales.paying.online_payment import come_back, confirm_attempt
+from shop.sales.upkeep.gateway_work import do_gateway_work
 from shop.subscriptions.memberships import current_membership
 from tests.support.gateways.paying import begin, last_order
 from tests.support.shopping import plan, user

@@ -2,13 +2,13 @@ from datetime import timedelta
 
 import pytest
 
-from shop.checkout.cancel import cancel_order
-from shop.checkout.online_payment import come_back
-from shop.checkout.preview import preview
 from shop.core.scope import every
 from shop.payments.gateways.bkash_token import BkashToken
 from shop.payments.gateways.interface import GatewayDown
 from shop.payments.gateways.registry import gateway_for
+from shop.sales.paying.online_payment import come_back
+from shop.sales.quoting.preview import preview
+from shop.sales.undoing.cancel import cancel_order
 from tests.support.gateways.loopback import TIMEOUT
 from tests.support.gateways.paying import begin, work_after
 from tests.support.racing import race

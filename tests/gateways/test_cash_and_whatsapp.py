@@ -3,18 +3,18 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from shop.checkout.cancel import customer_may_cancel
-from shop.checkout.fulfilment import ship
-from shop.checkout.kitchen_list import kitchen_list
-from shop.checkout.place import place
-from shop.checkout.preview import preview
-from shop.checkout.ways_to_pay import pay_by
 from shop.core.errors import Refusal
 from shop.core.scope import every
 from shop.jobs.sweep import sweep
 from shop.orders.invoices import invoices_of
 from shop.payments.balance import balance_of
 from shop.plans.models import Plan
+from shop.sales.fulfilling.fulfilment import ship
+from shop.sales.fulfilling.kitchen_list import kitchen_list
+from shop.sales.placing.place import place
+from shop.sales.placing.ways_to_pay import pay_by
+from shop.sales.quoting.preview import preview
+from shop.sales.undoing.cancel import customer_may_cancel
 from tests.support.gateways.paying import last_order, turn_on
 from tests.support.meals import lunch
 from tests.support.shopping import buyer, change, goods, plan, user, variant

@@ -4,10 +4,6 @@ from datetime import timedelta
 
 import pytest
 
-from shop.checkout.cancel import cancel_order
-from shop.checkout.gateway_work import do_gateway_work, refresh_order
-from shop.checkout.online_payment import come_back, confirm_attempt, start_page
-from shop.checkout.refunds import close_refund
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.coupons.models import Coupon
@@ -17,6 +13,10 @@ from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import Attempt
 from shop.payments.gateways.payouts import NEEDS_STAFF, refund_route
 from shop.payments.models import Refund
+from shop.sales.paying.online_payment import come_back, confirm_attempt, start_page
+from shop.sales.settling.refund_records import close_refund
+from shop.sales.undoing.cancel import cancel_order
+from shop.sales.upkeep.gateway_work import do_gateway_work, refresh_order
 from shop.subscriptions.memberships import current_membership
 from tests.support.gateways.loopback import TIMEOUT
 from tests.support.gateways.paying import begin, last_attempt, last_order, refund, work_after
@@ -130,7 +130,7 @@ def test_four_confirmations_at_once_make_one_payment_and_one_email(gateway, inst
     gateway.pay(attempt.reference)
     uid = change(attempt, approved=True).uid
     with guard:
-        guard.also_remove("shop.checkout.settle.payment_with", lambda *_ids: None)
+        guard.also_remove("shop.sales.settling.settle.payment_with", lambda *_ids: None)
         outcomes = race(install, [lambda: confirm_attempt(one(Attempt, Attempt.uid == uid))] * 4)
         assert outcomes == [True] * 4
         assert len(balance_of(attempt.order).payments) == len(mail("payment_approved")) == 1

@@ -3,12 +3,6 @@ from decimal import Decimal
 
 import pytest
 
-from shop.checkout.cancel import cancel_order
-from shop.checkout.gateway_work import do_gateway_work
-from shop.checkout.online_payment import come_back
-from shop.checkout.personal_data import Person, erase_person
-from shop.checkout.preview import preview
-from shop.checkout.ways_to_pay import ways_to_pay
 from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
@@ -17,6 +11,12 @@ from shop.jobs.sweep import sweep
 from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
+from shop.sales.paying.online_payment import come_back
+from shop.sales.placing.ways_to_pay import ways_to_pay
+from shop.sales.quoting.preview import preview
+from shop.sales.undoing.cancel import cancel_order
+from shop.sales.upkeep.gateway_work import do_gateway_work
+from shop.sales.upkeep.personal_data import Person, erase_person
 from shop.shops.selling_rules import TaxRate
 from shop.subscriptions.memberships import current_membership
 from tests.support.gateways.paddle_server import MONTH

@@ -3,13 +3,13 @@ from datetime import timedelta
 import pytest
 
 from shop.audit.log import Event
-from shop.checkout.online_payment import come_back, start_page
-from shop.checkout.personal_data import Person, erase_person
-from shop.checkout.supplies import cancel_supply, skip_delivery
 from shop.core.scope import every, one
 from shop.jobs.mail_content import write_letter
 from shop.jobs.sweep import sweep
 from shop.payments.gateways.mandates import mandate_of
+from shop.sales.paying.online_payment import come_back, start_page
+from shop.sales.renewing.supplies import cancel_supply, skip_delivery
+from shop.sales.upkeep.personal_data import Person, erase_person
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription
 from tests.support.gateways.loopback import TIMEOUT

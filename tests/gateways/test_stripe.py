@@ -5,17 +5,6 @@ from datetime import timedelta
 
 import pytest
 
-from shop.checkout.cancel import cancel_order
-from shop.checkout.due_work import expire_due
-from shop.checkout.gateway_work import do_gateway_work
-from shop.checkout.online_payment import (
-    confirm_attempt,
-    find_attempt,
-    intent_provider,
-    start_intent,
-    start_page,
-)
-from shop.checkout.place import place
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.scope import every
@@ -24,6 +13,17 @@ from shop.payments.balance import balance_of
 from shop.payments.gateways.payouts import refund_route
 from shop.payments.gateways.stripe_amounts import card_amount_problem, from_stripe, to_stripe
 from shop.plans.models import Plan
+from shop.sales.paying.online_payment import (
+    confirm_attempt,
+    find_attempt,
+    intent_provider,
+    start_intent,
+    start_page,
+)
+from shop.sales.placing.place import place
+from shop.sales.undoing.cancel import cancel_order
+from shop.sales.upkeep.due_work import expire_due
+from shop.sales.upkeep.gateway_work import do_gateway_work
 from shop.vouchers.models import Voucher
 from tests.support.gateways.paying import (
     begin,

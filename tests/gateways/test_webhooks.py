@@ -5,12 +5,12 @@ import pytest
 from rq import SimpleWorker
 from rq.serializers import JSONSerializer
 
-from shop.checkout.gateway_work import do_gateway_work
-from shop.checkout.online_payment import come_back
 from shop.core.scope import every
 from shop.outbox.queue import job_queue
 from shop.payments.balance import balance_of
 from shop.payments.gateways.events import GatewayEvent, Notice, store_event
+from shop.sales.paying.online_payment import come_back
+from shop.sales.upkeep.gateway_work import do_gateway_work
 from shop.subscriptions.memberships import current_membership
 from tests.support.gateways.paying import begin, hear, post_webhook, work_after
 from tests.support.racing import race

@@ -4,13 +4,13 @@ from datetime import timedelta
 import pytest
 import trustme
 
-from shop.checkout import meal_plans
-from shop.checkout.cancel import cancel_order
-from shop.checkout.claims import reject_claim
-from shop.checkout.place import place
 from shop.core.scope import one
 from shop.jobs.delivery import deliver, deliver_due
 from shop.jobs.sweep import sweep
+from shop.sales.paying.claims import reject_claim
+from shop.sales.placing.place import place
+from shop.sales.undoing import meal_plans
+from shop.sales.undoing.cancel import cancel_order
 from shop.subscriptions.models import Subscription
 from tests.support.mail_server import MailServer, plain_text
 from tests.support.shopping import (

@@ -5,9 +5,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from shop.checkout.cancel import cancel_order
-from shop.checkout.due_work import expire_due
-from shop.checkout.refunds import close_refund
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
@@ -16,6 +13,9 @@ from shop.jobs.delivery import deliver
 from shop.outbox.models import Channel, Message
 from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, remove_endpoint
 from shop.payments.models import Refund
+from shop.sales.settling.refund_records import close_refund
+from shop.sales.undoing.cancel import cancel_order
+from shop.sales.upkeep.due_work import expire_due
 from tests.support.api import loopback_server
 from tests.support.shopping import buy, goods, plan, user
 

@@ -3,10 +3,10 @@ from datetime import timedelta
 import requests
 
 from shop.carts.models import Cart
-from shop.checkout.place import place
 from shop.core.scope import every
 from shop.jobs.delivery import deliver_due
 from shop.jobs.sweep import sweep
+from shop.sales.placing.place import place
 from tests.support.server import Server
 from tests.support.shopping import buyer, change_shop, goods, mail
 from tests.support.waiting import wait_for

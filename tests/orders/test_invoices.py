@@ -4,12 +4,12 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from shop.checkout.place import place
 from shop.core.errors import Refusal
 from shop.core.scope import every
 from shop.core.transactions import transaction
 from shop.orders.invoice_pdf import invoice_pdf
 from shop.orders.invoices import Invoice, invoices_of
+from shop.sales.placing.place import place
 from tests.support.shopping import buy, buyer, change, change_shop, goods, pay, variant
 
 

@@ -3,19 +3,19 @@ from datetime import timedelta
 import pytest
 
 from shop.audit.log import events_of_order
-from shop.checkout.claims import Transfer, approve_claim, place_with_claim, reject_claim
-from shop.checkout.due_work import expire_due
-from shop.checkout.place import place
-from shop.checkout.settle import AlreadyPaidWith, open_claim
 from shop.core.scope import every, one
 from shop.payments.balance import balance_of
 from shop.payments.models import Payment
 from shop.payments.review_queue import claims_of
-from shop.reconciliation.arrivals import Source
-from shop.reconciliation.models import Credit
-from shop.reconciliation.near_misses import is_near
-from shop.reconciliation.rules import change_rules
-from shop.reconciliation.senders import same_sender
+from shop.sales.paying.claims import Transfer, approve_claim, place_with_claim, reject_claim
+from shop.sales.placing.place import place
+from shop.sales.settling.settle import AlreadyPaidWith, open_claim
+from shop.sales.upkeep.due_work import expire_due
+from shop.transfers.arrivals import Source
+from shop.transfers.matching_settings import change_rules
+from shop.transfers.models import Credit
+from shop.transfers.near_misses import is_near
+from shop.transfers.senders import same_sender
 from tests.support.racing import race
 from tests.support.shopping import buyer, claim, goods, mail, new_user, plan, user
 from tests.support.transfers import (

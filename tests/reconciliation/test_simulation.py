@@ -5,12 +5,12 @@ import string
 
 import pytest
 
-from shop.checkout.place import place
 from shop.core.db import db
 from shop.core.scope import every
 from shop.core.transactions import transaction
 from shop.orders.models import Order
 from shop.payments.models import Payment
+from shop.sales.placing.place import place
 from tests.support.shopping import buyer, claim, new_user, plan
 from tests.support.transfers import bkash, paste, statement
 

@@ -3,10 +3,6 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from shop.accounts.roles import Role
-from shop.checkout.cancel import cancel_order
-from shop.checkout.claims import approve_claim
-from shop.checkout.place import place
-from shop.checkout.settle import Receipt, settle
 from shop.core import clock
 from shop.core.money import Money
 from shop.core.scope import every, one
@@ -15,6 +11,10 @@ from shop.outbox.models import MessageStatus
 from shop.payments.models import Payment
 from shop.plans.models import Plan, PlanKind
 from shop.reports.dashboard import figures, figures_as_json
+from shop.sales.paying.claims import approve_claim
+from shop.sales.placing.place import place
+from shop.sales.settling.settle import Receipt, settle
+from shop.sales.undoing.cancel import cancel_order
 from shop.vouchers.models import Voucher, VoucherStatus
 from shop.web.backoffice.charts import bar_chart
 from tests.support.shopping import (

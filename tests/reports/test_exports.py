@@ -5,9 +5,6 @@ import pytest
 
 from shop.accounts.roles import Role
 from shop.catalog.models import Listing, Product
-from shop.checkout.place import place
-from shop.checkout.refunds import left_to_refund, refund_shares
-from shop.checkout.settle import Receipt, settle
 from shop.core import clock
 from shop.core.money import Money
 from shop.core.scope import every, one
@@ -16,6 +13,9 @@ from shop.orders.models import Order
 from shop.payments.models import Payment, Refund
 from shop.payments.refund_shares import shares_by_amount
 from shop.reports import spreadsheet
+from shop.sales.placing.place import place
+from shop.sales.settling.refund_records import left_to_refund, refund_shares
+from shop.sales.settling.settle import Receipt, settle
 from tests.support.files import download, exported, imported
 from tests.support.shopping import buy, buyer, change, change_shop, goods, new_user, user, variant
 

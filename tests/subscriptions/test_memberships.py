@@ -3,15 +3,15 @@ from decimal import Decimal
 
 import pytest
 
-from shop.checkout.due_work import expire_due, send_reminders
-from shop.checkout.place import place
-from shop.checkout.preview import preview
 from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.jobs.sweep import sweep
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
 from shop.pricing.basket import Benefit
+from shop.sales.placing.place import place
+from shop.sales.quoting.preview import preview
+from shop.sales.upkeep.due_work import expire_due, send_reminders
 from shop.subscriptions.memberships import current_membership, membership_record
 from tests.support.shopping import (
     buy,
@@ -143,7 +143,7 @@ def test_a_coupon_for_three_cycles_is_one_use_and_three_discounts(pocket):
 
 
 def test_expiry_works_through_more_than_one_batch(pocket, time, monkeypatch):
-    monkeypatch.setattr("shop.checkout.due_work.BATCH", 2)
+    monkeypatch.setattr("shop.sales.upkeep.due_work.BATCH", 2)
     time.shift(timedelta(days=400))
     expire_due()
     for _each in range(5):

@@ -8,9 +8,6 @@ from sqlalchemy import update
 from shop.accounts.models import User
 from shop.carts.selection import PlanChoice, Selection
 from shop.catalog.models import Product
-from shop.checkout.buyer import Buyer
-from shop.checkout.claims import Transfer, approve_claim, submit_claim
-from shop.checkout.place import place
 from shop.core.contact import Address
 from shop.core.db import db
 from shop.core.scope import every, one
@@ -19,6 +16,9 @@ from shop.coupons.models import Coupon
 from shop.outbox.models import Channel, Message
 from shop.plans.models import Interval, Plan
 from shop.pricing.basket import Benefit
+from shop.sales.paying.claims import Transfer, approve_claim, submit_claim
+from shop.sales.placing.place import place
+from shop.sales.quoting.buyer import Buyer
 from shop.shops.current import current_shop
 from shop.shops.models import Shop
 

@@ -1,13 +1,13 @@
 """Short ways to say that money has come in."""
 
-from shop.checkout.place import place
 from shop.core.money import Money
 from shop.core.scope import one
-from shop.reconciliation.arrivals import Source
+from shop.imports.payments.messages import read_messages
 from shop.reconciliation.intake import take_in
-from shop.reconciliation.messages import read_messages
-from shop.reconciliation.models import Credit
 from shop.reconciliation.statements import read_statement, statement_table
+from shop.sales.placing.place import place
+from shop.transfers.arrivals import Source
+from shop.transfers.models import Credit
 from tests.support.shopping import buyer, claim, new_user, plan
 
 PAYER = "01711000222"

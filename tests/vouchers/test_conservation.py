@@ -6,16 +6,16 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from shop.checkout import meal_plans
-from shop.checkout.cancel import cancel_order
-from shop.checkout.due_work import expire_due
-from shop.checkout.place import place
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.orders.models import Order
 from shop.plans.models import Plan
+from shop.sales.placing.place import place
+from shop.sales.undoing import meal_plans
+from shop.sales.undoing.cancel import cancel_order
+from shop.sales.upkeep.due_work import expire_due
 from shop.subscriptions.models import Subscription
 from shop.vouchers.models import Voucher
 from shop.vouchers.wallet import wallet_summary

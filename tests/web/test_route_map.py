@@ -14,9 +14,6 @@ from PIL import Image
 from sqlalchemy import select
 
 from shop.accounts.roles import PERMISSIONS, Role
-from shop.checkout.claims import Transfer, submit_claim
-from shop.checkout.place import place
-from shop.checkout.returns import refund_order
 from shop.core.db import db
 from shop.core.scope import one
 from shop.imports.products.uploads import upload
@@ -24,6 +21,9 @@ from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
 from shop.payments.gateways.attempts import Attempt, Flow
 from shop.reconciliation.forwarding import add_forwarder
 from shop.reconciliation.uploads import keep_upload
+from shop.sales.paying.claims import Transfer, submit_claim
+from shop.sales.placing.place import place
+from shop.sales.undoing.staff_refunds import refund_order
 from shop.shops.pages import InfoPage
 from shop.web import access
 from shop.web.access import PageRule, shopless

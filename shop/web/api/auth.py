@@ -9,8 +9,8 @@ from shop.accounts.bearer_tokens import issue_token, lifetime_for
 from shop.accounts.models import User
 from shop.accounts.second_step import check_code
 from shop.accounts.sign_in import authenticate
-from shop.checkout.guest_orders import adopt_guest_orders
 from shop.core.errors import Refusal, TooManyAttempts
+from shop.sales.placing.guest_orders import adopt_guest_orders
 from shop.web.api.callers import Who
 from shop.web.api.dialects import ACCOUNTS, ApiError, Invalid
 from shop.web.api.routes import Api

@@ -10,8 +10,6 @@ from sqlalchemy import select
 from shop.accounts.models import User
 from shop.accounts.roles import Permission
 from shop.audit import log as audit
-from shop.checkout.goodwill import give_days, give_plan
-from shop.checkout.personal_data import Person, erase_person, export_person
 from shop.core.errors import NotFound, Refusal
 from shop.core.paging import page_of
 from shop.core.scope import every, first, one
@@ -21,6 +19,8 @@ from shop.orders.finding import orders_of
 from shop.orders.models import Order
 from shop.plans.models import Interval, Plan
 from shop.plans.offers import plans_on_sale
+from shop.sales.undoing.goodwill import give_days, give_plan
+from shop.sales.upkeep.personal_data import Person, erase_person, export_person
 from shop.subscriptions.models import Subscription
 from shop.vouchers.wallet import wallet_summary
 from shop.web.access import requires

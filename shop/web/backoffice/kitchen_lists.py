@@ -3,8 +3,8 @@ from flask.typing import ResponseReturnValue
 
 from shop.accounts.roles import Permission
 from shop.catalog.kitchens import Kitchen, MealWindow
-from shop.checkout.kitchen_list import kitchen_list
 from shop.core.scope import every
+from shop.sales.fulfilling.kitchen_list import kitchen_list
 from shop.shops.current import current_shop
 from shop.web.access import requires
 from shop.web.forms import chosen

@@ -8,11 +8,11 @@ from wtforms import BooleanField
 
 from shop.accounts.roles import Permission
 from shop.core.scope import every, one
-from shop.reconciliation.arrivals import Source
 from shop.reconciliation.forwarding import add_forwarder, revoke_forwarder
 from shop.reconciliation.models import Forwarder
-from shop.reconciliation.rules import change_rules, matching_rules
 from shop.shops.current import current_shop, shop_url
+from shop.transfers.arrivals import Source
+from shop.transfers.matching_settings import change_rules, matching_rules
 from shop.web.access import requires
 from shop.web.forms import Form, line_field
 from shop.web.responses import go_to

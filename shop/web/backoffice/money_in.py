@@ -11,11 +11,11 @@ from shop.core.errors import Refusal
 from shop.core.scope import first, one
 from shop.orders.models import Order
 from shop.payments.transaction_ids import transaction_key
-from shop.reconciliation import decisions
-from shop.reconciliation.arrivals import Reason
+from shop.reconciliation import staff_actions
 from shop.reconciliation.candidates import candidates_for
-from shop.reconciliation.models import Credit, CreditKey, CreditStatus
 from shop.reconciliation.wording import REASONS, SOURCES, STATES
+from shop.transfers.arrivals import Reason
+from shop.transfers.models import Credit, CreditKey, CreditStatus
 from shop.web.access import requires
 from shop.web.backoffice.listing import Filter, contains, list_page
 from shop.web.backoffice.small_forms import reason_for_customer
@@ -51,7 +51,7 @@ def index() -> ResponseReturnValue:
 def show(uid: str) -> ResponseReturnValue:
     credit, wanted, refusal = _credit(uid), request.args.get("order", "")[:100], None
     try:
-        asked_for = decisions.order_called(wanted) if wanted.strip() else None
+        asked_for = staff_actions.order_called(wanted) if wanted.strip() else None
     except Refusal as refused:
         asked_for, refusal = None, refused
     return render_template(
@@ -68,7 +68,9 @@ def match(uid: str) -> ResponseReturnValue:
     credit = _credit(uid)
     if (order := first(Order, Order.uid == request.form.get("order", ""))) is None:
         raise Refusal(_("Choose an order."))
-    confirm = decisions.confirm_repeat if request.form.get("repeat") else decisions.confirm_match
+    confirm = (
+        staff_actions.confirm_repeat if request.form.get("repeat") else staff_actions.confirm_match
+    )
     confirm(credit, order, by=signed_in_user())
     flash(_("Booked against order %(number)s.", number=order.label))
     if order.attention:
@@ -79,7 +81,7 @@ def match(uid: str) -> ResponseReturnValue:
 @blueprint.post("/<uid>/undoing")
 @requires(Permission.MANAGE_ORDERS)
 def undo(uid: str) -> ResponseReturnValue:
-    decisions.undo_match(_credit(uid), reason_for_customer(), by=signed_in_user())
+    staff_actions.undo_match(_credit(uid), reason_for_customer(), by=signed_in_user())
     flash(_("The match is undone."))
     return _back(uid)
 
@@ -87,14 +89,14 @@ def undo(uid: str) -> ResponseReturnValue:
 @blueprint.post("/<uid>/aside")
 @requires(Permission.REVIEW_PAYMENTS)
 def set_aside(uid: str) -> ResponseReturnValue:
-    decisions.set_aside(_credit(uid), by=signed_in_user())
+    staff_actions.set_aside(_credit(uid), by=signed_in_user())
     return _back(uid)
 
 
 @blueprint.post("/<uid>/return")
 @requires(Permission.REVIEW_PAYMENTS)
 def bring_back(uid: str) -> ResponseReturnValue:
-    decisions.bring_back(_credit(uid), by=signed_in_user())
+    staff_actions.bring_back(_credit(uid), by=signed_in_user())
     return _back(uid)
 
 

@@ -5,12 +5,12 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
 from shop.accounts.roles import Permission
-from shop.checkout.cash import cash_due, record_cash
-from shop.checkout.gateway_work import refresh_order
 from shop.core.scope import one
 from shop.orders.models import Order
 from shop.payments.gateways.attempts import attempts_of
 from shop.payments.gateways.interface import GatewayDown
+from shop.sales.paying.cash import cash_due, record_cash
+from shop.sales.upkeep.gateway_work import refresh_order
 from shop.web.access import requires
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user

@@ -7,8 +7,6 @@ from sqlalchemy import select
 
 from shop.accounts.roles import Permission
 from shop.audit.log import events_of_order
-from shop.checkout import fulfilment
-from shop.checkout.cancel import cancel_order
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.core.text import ascii_digits
@@ -18,6 +16,8 @@ from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.providers import CASH, enabled_transfers
 from shop.payments.review_queue import claims_of, twins_of
+from shop.sales.fulfilling import fulfilment
+from shop.sales.undoing.cancel import cancel_order
 from shop.web.access import requires
 from shop.web.backoffice.editing.fields import read_amount
 from shop.web.backoffice.listing import Filter, filter_by, list_page

@@ -11,8 +11,6 @@ from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
 from wtforms import BooleanField
 
-from shop.checkout.refunds import close_refund, left_to_refund
-from shop.checkout.returns import refund_order
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.core.text import ascii_digits, whole_number
@@ -22,6 +20,8 @@ from shop.payments.balance import balance_of
 from shop.payments.gateways.payouts import NEEDS_STAFF, refund_route
 from shop.payments.models import Refund, RefundStatus
 from shop.payments.transaction_ids import clean_transaction_id
+from shop.sales.settling.refund_records import close_refund, left_to_refund
+from shop.sales.undoing.staff_refunds import refund_order
 from shop.web.backoffice.editing.fields import read_amount, read_number
 from shop.web.backoffice.listing import Filter, filter_by, list_page
 from shop.web.backoffice.orders import manages_orders, order_at

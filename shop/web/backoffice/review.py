@@ -8,7 +8,6 @@ from flask_babel import gettext as _
 from flask_babel import ngettext
 
 from shop.accounts.roles import Permission
-from shop.checkout.claims import approve_claim, reject_claim
 from shop.core.errors import Refusal
 from shop.core.paging import page_of
 from shop.core.scope import every, one
@@ -18,6 +17,7 @@ from shop.payments.screenshots import screenshot_path
 from shop.payments.transaction_ids import looks_unusual
 from shop.reconciliation.bulk_approval import approve_plain_claims
 from shop.reconciliation.evidence import evidence_for
+from shop.sales.paying.claims import approve_claim, reject_claim
 from shop.web.access import requires
 from shop.web.backoffice.listing import PAGE_SIZE, search_text
 from shop.web.backoffice.small_forms import reason_for_customer

@@ -8,9 +8,9 @@ from flask_babel import lazy_gettext as _l
 from shop.accounts.profile import address_key, forget_address, remember_address, update_profile
 from shop.accounts.recovery import change_password
 from shop.accounts.registration import confirm_email, request_email_change, resend_confirmation
-from shop.checkout.guest_orders import adopt_guest_orders
 from shop.core.contact import clean_phone
 from shop.core.db import db
+from shop.sales.placing.guest_orders import adopt_guest_orders
 from shop.shops.current import current_shop
 from shop.subscriptions.finding import subscriptions_of
 from shop.subscriptions.models import SubscriptionKind

@@ -3,7 +3,7 @@ from flask.typing import ResponseReturnValue
 
 from shop.catalog.browsing import IS_GOODS, browse, categories, product_on_sale, suggestions
 from shop.catalog.models import Product
-from shop.checkout.plan_offer import first_offers
+from shop.sales.quoting.plan_offer import first_offers
 from shop.shops.current import find_shops, shop_if_any, shop_url
 from shop.web.access import PageRule, public
 from shop.web.responses import go_to, page_number, page_or_fragment

@@ -13,15 +13,15 @@ from shop.carts.models import Cart
 from shop.carts.selection import Selection
 from shop.carts.store import change_selection
 from shop.catalog.browsing import suggestions
-from shop.checkout.buyer import Buyer
-from shop.checkout.obstacles import obstacles
-from shop.checkout.place import order_with_key, place_cart
-from shop.checkout.preview import preview
-from shop.checkout.repricing import Repriced, reprice
-from shop.checkout.term_cards import term_cards
 from shop.core.contact import clean_email, clean_phone
 from shop.core.errors import Refusal
 from shop.core.ids import new_uid
+from shop.sales.placing.place import order_with_key, place_cart
+from shop.sales.quoting.buyer import Buyer
+from shop.sales.quoting.obstacles import obstacles
+from shop.sales.quoting.preview import preview
+from shop.sales.quoting.repricing import Repriced, reprice
+from shop.sales.quoting.term_cards import term_cards
 from shop.shops.current import current_shop
 from shop.web.access import public
 from shop.web.forms import email_field, phone_field, text_field

@@ -5,8 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from shop.catalog.browsing import dishes_of
 from shop.catalog.kitchens import Kitchen, MealWindow, Menu, Zone, open_kitchens, orderable_days
-from shop.checkout.meal_slot import meal_slot
 from shop.core.scope import every, one
+from shop.sales.quoting.meal_slot import meal_slot
 from shop.web.access import public
 from shop.web.forms import chosen
 from shop.web.responses import page_or_fragment

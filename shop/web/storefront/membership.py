@@ -2,7 +2,6 @@ from flask import Blueprint, flash, render_template, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from shop.checkout.saved_cards import stop_renewing
 from shop.core.db import db
 from shop.core.paging import page_of
 from shop.core.scope import first
@@ -11,6 +10,7 @@ from shop.orders.models import Order, OrderKind
 from shop.orders.status import OPEN
 from shop.payments.gateways.mandates import membership_mandate
 from shop.plans.models import FREE_PLAN_KEY, Plan
+from shop.sales.renewing.saved_cards import stop_renewing
 from shop.subscriptions.memberships import current_membership
 from shop.web.access import signed_in
 from shop.web.responses import go_to, page_number

@@ -10,10 +10,6 @@ from flask_wtf.file import FileField
 from wtforms import HiddenField
 
 from shop.audit.log import events_of_order
-from shop.checkout.cancel import cancel_own_order, customer_may_cancel
-from shop.checkout.claims import Transfer, submit_claim
-from shop.checkout.online_payment import renews
-from shop.checkout.ways_to_pay import pay_by, ways_to_pay
 from shop.core.errors import NotFound
 from shop.core.money import Money
 from shop.core.paging import page_of
@@ -27,6 +23,10 @@ from shop.payments.review_queue import claims_of
 from shop.payments.transaction_ids import looks_unusual
 from shop.payments.upi import upi_link
 from shop.payments.whatsapp import whatsapp_link
+from shop.sales.paying.claims import Transfer, submit_claim
+from shop.sales.paying.online_payment import renews
+from shop.sales.placing.ways_to_pay import pay_by, ways_to_pay
+from shop.sales.undoing.cancel import cancel_own_order, customer_may_cancel
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription
 from shop.web.access import ask_to_sign_in, public, signed_in

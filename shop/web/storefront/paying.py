@@ -6,7 +6,6 @@ from flask import Blueprint, abort, flash, g, make_response, render_template, re
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from shop.checkout.online_payment import come_back, find_attempt, start_page
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.orders.finding import may_see
@@ -17,6 +16,7 @@ from shop.payments.gateways.attempts import Attempt, Flow
 from shop.payments.gateways.interface import GatewayDown
 from shop.payments.gateways.keys import SANDBOX, keys_of
 from shop.payments.providers import PADDLE, enabled_providers
+from shop.sales.paying.online_payment import come_back, find_attempt, start_page
 from shop.shops.current import current_shop
 from shop.web.access import public
 from shop.web.responses import go_to

@@ -8,17 +8,17 @@ from flask.typing import ResponseReturnValue
 
 from shop.carts.selection import PlanChoice, Selection
 from shop.catalog.kitchens import Zone
-from shop.checkout.buyer import Buyer
-from shop.checkout.obstacles import obstacles
-from shop.checkout.place import order_with_key, place
-from shop.checkout.plan_offer import PlanUnavailable, offer_of, plan_problem
-from shop.checkout.repricing import Repriced, try_code
 from shop.core.contact import COUNTRIES
 from shop.core.errors import Refusal
 from shop.core.ids import new_uid
 from shop.core.scope import every
 from shop.plans.models import Interval, PlanKind
 from shop.plans.offers import plans_on_sale
+from shop.sales.placing.place import order_with_key, place
+from shop.sales.quoting.buyer import Buyer
+from shop.sales.quoting.obstacles import obstacles
+from shop.sales.quoting.plan_offer import PlanUnavailable, offer_of, plan_problem
+from shop.sales.quoting.repricing import Repriced, try_code
 from shop.shops.current import current_shop
 from shop.subscriptions.memberships import current_membership
 from shop.web.access import public

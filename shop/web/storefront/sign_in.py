@@ -13,8 +13,8 @@ from shop.accounts.second_step import check_code
 from shop.accounts.sign_in import authenticate
 from shop.accounts.signed_links import HALF_SIGNED_IN, RESET_PASSWORD, use_welcome_link
 from shop.carts.filling import merge_carts
-from shop.checkout.guest_orders import adopt_guest_orders
 from shop.core.errors import Refusal
+from shop.sales.placing.guest_orders import adopt_guest_orders
 from shop.web.access import public
 from shop.web.forms import Form, email_field, line_field, password_field
 from shop.web.responses import go_to, safe_path

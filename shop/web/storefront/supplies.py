@@ -8,13 +8,13 @@ from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from wtforms import SelectChoice, SelectField
 
-from shop.checkout import supplies
-from shop.checkout.saved_cards import open_renewal, stop_renewing
 from shop.core.errors import NotFound
 from shop.core.scope import every, one
 from shop.orders.finding import may_see
 from shop.orders.models import Order
 from shop.payments.gateways.mandates import mandate_of
+from shop.sales.renewing import supplies
+from shop.sales.renewing.saved_cards import open_renewal, stop_renewing
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.web.access import ask_to_sign_in, public

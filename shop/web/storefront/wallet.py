@@ -6,11 +6,11 @@ from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from flask_babel import ngettext
 
-from shop.checkout import meal_plans
 from shop.core import clock
 from shop.core.paging import page_of
 from shop.core.scope import one
 from shop.core.text import whole_number
+from shop.sales.undoing import meal_plans
 from shop.shops.formats import format_money
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.vouchers.models import VoucherStatus

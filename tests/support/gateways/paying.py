@@ -4,10 +4,6 @@ from datetime import timedelta
 
 from sqlalchemy import select
 
-from shop.checkout.gateway_work import do_gateway_work
-from shop.checkout.online_payment import start_page
-from shop.checkout.place import place
-from shop.checkout.refunds import left_to_refund, refund_shares
 from shop.core.db import db
 from shop.core.scope import every
 from shop.core.transactions import transaction
@@ -16,6 +12,10 @@ from shop.payments.gateways.attempts import attempts_of
 from shop.payments.methods import MethodSetup, save_method
 from shop.payments.providers import PROVIDERS
 from shop.payments.refund_shares import shares_by_amount
+from shop.sales.paying.online_payment import start_page
+from shop.sales.placing.place import place
+from shop.sales.settling.refund_records import left_to_refund, refund_shares
+from shop.sales.upkeep.gateway_work import do_gateway_work
 from shop.shops.current import current_shop
 from shop.shops.models import PaymentMethod
 from tests.support.shopping import buyer, user

@@ -1,12 +1,12 @@
 import pytest
 
-from shop.checkout.online_payment import confirm_attempt, find_attempt
 from shop.core.money import Money
 from shop.core.scope import every, one
 from shop.orders.models import Order
 from shop.payments.gateways.interface import Captured, GatewayDown
 from shop.payments.gateways.pretend import PretendGateway
 from shop.payments.models import Payment
+from shop.sales.paying.online_payment import confirm_attempt, find_attempt
 from tests.support.api import App, data, refusal
 from tests.support.gateways.paying import turn_on
 from tests.support.gateways.stripe_server import StripeServer

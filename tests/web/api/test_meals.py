@@ -4,10 +4,10 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from shop.catalog.kitchens import Zone
-from shop.checkout.claims import approve_claim
 from shop.core.scope import every, one
 from shop.payments.models import Claim, Refund
 from shop.plans.models import Plan
+from shop.sales.paying.claims import approve_claim
 from tests.support.api import App, data, refusal
 from tests.support.shopping import change, change_shop, new_user, user
 

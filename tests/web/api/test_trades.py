@@ -1,11 +1,11 @@
 import pytest
 
-from shop.checkout.claims import Transfer, approve_claim, submit_claim
-from shop.checkout.fulfilment import confirm_draft
-from shop.checkout.place import place
 from shop.core.scope import every, one
 from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
+from shop.sales.fulfilling.fulfilment import confirm_draft
+from shop.sales.paying.claims import Transfer, approve_claim, submit_claim
+from shop.sales.placing.place import place
 from tests.support.api import App, refusal
 from tests.support.shopping import buyer, goods, user, variant
 

@@ -9,10 +9,10 @@ from shop.audit.log import Event
 from shop.catalog.kitchens import Kitchen
 from shop.catalog.models import Category, Product
 from shop.catalog.pictures import media_folder
-from shop.checkout.preview import preview
 from shop.core.scope import every, first, one
 from shop.coupons.models import Coupon
 from shop.plans.models import Plan
+from shop.sales.quoting.preview import preview
 from tests.support.shopping import buy, buyer, coupon, goods, variant
 
 

@@ -4,11 +4,12 @@ import json
 import pytest
 
 from shop.accounts.roles import Role
-from shop.checkout.place import place
 from shop.core.scope import every, one
 from shop.reconciliation.forwarding import add_forwarder
-from shop.reconciliation.models import Credit, Forwarder, StatementUpload
-from shop.reconciliation.rules import change_rules, providers_sending_as
+from shop.reconciliation.models import Forwarder, StatementUpload
+from shop.sales.placing.place import place
+from shop.transfers.matching_settings import change_rules, providers_sending_as
+from shop.transfers.models import Credit
 from tests.support.shopping import buyer, goods, new_user, user
 from tests.support.statements import statements
 from tests.support.transfers import bkash, credit, paste, premium, total_of

@@ -1,10 +1,10 @@
 from datetime import timedelta
 
-from shop.checkout.due_work import expire_due
-from shop.checkout.place import place
-from shop.checkout.settle import Receipt, settle
 from shop.core.money import Money
 from shop.jobs.delivery import deliver_due
+from shop.sales.placing.place import place
+from shop.sales.settling.settle import Receipt, settle
+from shop.sales.upkeep.due_work import expire_due
 from tests.support.shopping import buy, buyer, change, goods, mail, variant
 
 

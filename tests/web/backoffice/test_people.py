@@ -6,9 +6,9 @@ import pytest
 from sqlalchemy import select
 
 from shop.accounts.roles import Role
-from shop.checkout.place import place
 from shop.core.db import db
 from shop.jobs.delivery import deliver_due
+from shop.sales.placing.place import place
 from shop.subscriptions.memberships import current_membership
 from tests.support.shopping import buy, buyer, goods, mail, new_user, plan, user
 

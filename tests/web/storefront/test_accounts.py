@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from shop.checkout.place import place
+from shop.sales.placing.place import place
 from tests.support.shopping import buyer, change, goods, mail, user, variant
 
 

@@ -6,12 +6,12 @@ from PIL import Image
 
 from shop.carts.store import open_cart, save_selection
 from shop.catalog.models import Product, Variant
-from shop.checkout.claims import reject_claim
-from shop.checkout.place import place
 from shop.core.scope import every, first, one
 from shop.orders.models import Order
 from shop.payments.models import Claim, Payment
 from shop.payments.screenshots import screenshot_path
+from shop.sales.paying.claims import reject_claim
+from shop.sales.placing.place import place
 from tests.support.shopping import buyer, change, coupon, goods, save, user, variant
 from tests.support.statements import statements
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from shop.carts.selection import PlanChoice, Selection
-from shop.checkout.buyer import Buyer
-from shop.checkout.claims import Transfer, place_with_claim, submit_claim
-from shop.checkout.place import place
-from shop.checkout.plan_offer import PlanUnavailable
-from shop.checkout.plan_purchase import transfer_provider
-from shop.checkout.preview import Preview
-from shop.checkout.repricing import try_code
 from shop.core.money import Money
 from shop.coupons.faults import CouponRefused, Fault
 from shop.orders.models import Order, Origin
 from shop.pricing.basket import Benefit
+from shop.sales.paying.claims import Transfer, place_with_claim, submit_claim
+from shop.sales.paying.plan_purchase import transfer_provider
+from shop.sales.placing.place import place
+from shop.sales.quoting.buyer import Buyer
+from shop.sales.quoting.plan_offer import PlanUnavailable
+from shop.sales.quoting.preview import Preview
+from shop.sales.quoting.repricing import try_code
 from shop.web.api.billing import shapes
 from shop.web.api.billing.pricing import membership_plan
 from shop.web.api.billing.records import STATUSES, find_request, plan_uuid

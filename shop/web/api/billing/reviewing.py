@@ -3,8 +3,6 @@
 from sqlalchemy.orm import contains_eager
 
 from shop.accounts.roles import Permission
-from shop.checkout.claims import approve_claim, reject_claim
-from shop.checkout.due_work import expire_due
 from shop.core.db import db
 from shop.core.scope import first
 from shop.orders.models import Order
@@ -12,6 +10,8 @@ from shop.orders.status import OrderStatus
 from shop.payments.models import Claim, ClaimStatus
 from shop.payments.review_queue import twins_of, waiting_claims
 from shop.reports.dashboard import figures
+from shop.sales.paying.claims import approve_claim, reject_claim
+from shop.sales.upkeep.due_work import expire_due
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.web.api.billing import shapes
 from shop.web.api.callers import FORBIDDEN, Who, caller

@@ -5,12 +5,12 @@ from functools import partial
 from shop.accounts.models import User
 from shop.carts.models import Cart
 from shop.carts.store import cart_with_token, find_cart
-from shop.checkout.cart_payment import price_cart
-from shop.checkout.obstacles import obstacles
-from shop.checkout.preview import Preview
 from shop.core.scope import one
 from shop.coupons.models import Coupon
 from shop.pricing.basket import Benefit
+from shop.sales.paying.cart_payment import price_cart
+from shop.sales.quoting.obstacles import obstacles
+from shop.sales.quoting.preview import Preview
 from shop.web.api.callers import caller_if_any
 from shop.web.api.cart.shapes import CartContents, CartItem, DiscountType, Success
 from shop.web.api.dialects import ApiError

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 from shop.carts.models import Contact
 from shop.carts.store import save_contact
-from shop.checkout.cart_payment import came_from, order_for_cart
-from shop.checkout.online_payment import confirm_attempt, find_attempt, start_intent
 from shop.core.contact import COUNTRIES, Address, clean_email, clean_phone
 from shop.core.errors import Refusal
 from shop.core.scope import first
@@ -13,6 +11,8 @@ from shop.core.text import fold, one_line
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.providers import TEST_PROVIDER
+from shop.sales.paying.cart_payment import came_from, order_for_cart
+from shop.sales.paying.online_payment import confirm_attempt, find_attempt, start_intent
 from shop.shops.current import current_shop, shop_url
 from shop.shops.formats import english_country_name
 from shop.web.api.callers import Who, caller_if_any

@@ -6,14 +6,14 @@ from shop.carts.models import Cart
 from shop.carts.store import change_selection, open_cart, save_selection
 from shop.catalog.browsing import product_on_sale
 from shop.catalog.models import Product, Variant
-from shop.checkout.cart_payment import as_paid_online, buyer_of, price_cart
-from shop.checkout.obstacles import EmptyCart
-from shop.checkout.preview import Preview
-from shop.checkout.repricing import try_code
 from shop.core.errors import NotFound
 from shop.core.text import fold
 from shop.core.transactions import retry_when_stale
 from shop.coupons.faults import CouponRefused, Fault
+from shop.sales.paying.cart_payment import as_paid_online, buyer_of, price_cart
+from shop.sales.quoting.obstacles import EmptyCart
+from shop.sales.quoting.preview import Preview
+from shop.sales.quoting.repricing import try_code
 from shop.web.api.callers import Who, caller_if_any
 from shop.web.api.cart.contents import callers_cart, cart_answer, cart_for_coupon, discount_terms
 from shop.web.api.cart.shapes import (

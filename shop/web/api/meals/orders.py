@@ -6,14 +6,14 @@ from functools import partial
 from shop.carts.selection import Selection
 from shop.catalog.browsing import dishes_of
 from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu, open_kitchens
-from shop.checkout.buyer import Buyer
-from shop.checkout.cancel import cancel_own_order
-from shop.checkout.place import place
 from shop.core.contact import Address, clean_phone
 from shop.core.scope import first
 from shop.core.text import one_line
 from shop.orders.models import Order, OrderKind, Origin
 from shop.payments.balance import balance_of
+from shop.sales.placing.place import place
+from shop.sales.quoting.buyer import Buyer
+from shop.sales.undoing.cancel import cancel_own_order
 from shop.shops.current import current_shop, shop_url
 from shop.web.api.callers import Who, caller
 from shop.web.api.dialects import MEALS, ApiError, Invalid

@@ -4,10 +4,6 @@ from sqlalchemy import select
 
 from shop.carts.selection import PlanChoice, Selection
 from shop.catalog.kitchens import Zone
-from shop.checkout import meal_plans
-from shop.checkout.buyer import Buyer
-from shop.checkout.plan_offer import PlanUnavailable, offer_of
-from shop.checkout.plan_purchase import purchase_plan, transfer_provider
 from shop.core.db import db
 from shop.core.scope import every, first, one
 from shop.orders.models import Order
@@ -15,6 +11,10 @@ from shop.payments.models import Claim, ClaimStatus, Payment
 from shop.payments.providers import STRIPE, TEST_PROVIDER
 from shop.plans.models import Interval, Plan, PlanKind, PlanSnapshot
 from shop.plans.offers import plans_on_sale
+from shop.sales.paying.plan_purchase import purchase_plan, transfer_provider
+from shop.sales.quoting.buyer import Buyer
+from shop.sales.quoting.plan_offer import PlanUnavailable, offer_of
+from shop.sales.undoing import meal_plans
 from shop.shops.current import current_shop
 from shop.subscriptions.finding import subscriptions_of
 from shop.subscriptions.models import Subscription, SubscriptionKind

@@ -1,9 +1,9 @@
 from sqlalchemy.orm import selectinload
 
 from shop.catalog.kitchens import MealWindow, Menu
-from shop.checkout.meal_slot import meal_slot
 from shop.core.paging import count_of, page_of
 from shop.orders.models import Order
+from shop.sales.quoting.meal_slot import meal_slot
 from shop.shops.current import current_shop
 from shop.vouchers.models import Voucher, VoucherStatus
 from shop.vouchers.wallet import vouchers_of, wallet_summary

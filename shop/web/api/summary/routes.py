@@ -6,15 +6,15 @@ from shop.carts.selection import Selection
 from shop.carts.store import find_cart
 from shop.catalog.browsing import suggestions
 from shop.catalog.models import Pack, Product
-from shop.checkout.buyer import Buyer
-from shop.checkout.lines import Line, load_lines
-from shop.checkout.obstacles import EmptyCart
-from shop.checkout.preview import Preview
-from shop.checkout.repricing import try_code
-from shop.checkout.term_cards import TermCard, term_cards
 from shop.core.money import round_half_up
 from shop.coupons.models import LONGEST_CODE
 from shop.pricing.quote import QuoteLine
+from shop.sales.quoting.buyer import Buyer
+from shop.sales.quoting.lines import Line, load_lines
+from shop.sales.quoting.obstacles import EmptyCart
+from shop.sales.quoting.preview import Preview
+from shop.sales.quoting.repricing import try_code
+from shop.sales.quoting.term_cards import TermCard, term_cards
 from shop.shops.current import current_shop
 from shop.web.api.callers import Who, caller
 from shop.web.api.dialects import SUMMARY, ApiError, Invalid

@@ -1,1 +1,0 @@
-"""Use cases that cross business areas: price, place, settle, cancel, refund and renew."""

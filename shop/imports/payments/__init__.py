@@ -1,0 +1,1 @@
+"""Readers of statements and payment messages. They take bytes and give lines."""

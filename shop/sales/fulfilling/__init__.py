@@ -1,0 +1,1 @@
+"""Getting an order to its customer."""

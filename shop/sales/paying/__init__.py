@@ -1,0 +1,1 @@
+"""The ways in which an order is paid: by transfer, online or in cash."""

@@ -1,0 +1,1 @@
+"""Turning a quote into an order."""

@@ -1,0 +1,69 @@
+"""Which ways to pay fit an order that is already placed."""
+
+from flask_babel import gettext as _
+
+from shop.core import clock
+from shop.core.errors import Refusal
+from shop.core.money import Money
+from shop.core.scope import one
+from shop.core.transactions import transaction
+from shop.coupons.eligibility import payment_fault
+from shop.coupons.models import Coupon
+from shop.orders.models import Order
+from shop.orders.status import OrderStatus
+from shop.payments.balance import balance_of
+from shop.payments.gateways.attempts import withdraw_attempts
+from shop.payments.providers import CASH, Provider, enabled_providers, is_resold
+from shop.sales.placing.place import payment_deadline
+from shop.sales.quoting.meal_slot import cutoff_of
+from shop.sales.settling.holds import retake_holds
+
+
+def ways_to_pay(order: Order) -> list[Provider]:
+    """Its price stays as agreed, so a coupon tied to one kind of payment limits the choice."""
+    if is_resold(order.provider) or is_on_its_way_unpaid(order):
+        return [provider for provider in enabled_providers() if provider.key == order.provider]
+    coupon = one(Coupon, Coupon.id == order.coupon_id) if order.coupon_id else None
+    due = Money(balance_of(order).due, order.currency)
+    return [
+        provider
+        for provider in enabled_providers()
+        if provider.suits(order.kind, order.currency, delivered=order.address is not None)
+        and not (provider.is_reseller or provider.amount_problem(due))
+        and not (coupon and payment_fault(coupon, provider))
+    ]
+
+
+def is_on_its_way_unpaid(order: Order) -> bool:
+    """Cash on delivery, and shipped or being cooked. It must not start to expire now."""
+    if order.provider != CASH.key:
+        return False
+    if (cutoff := cutoff_of(order)) and not order.shipped_at:
+        return clock.now() >= cutoff
+    return order.shipped_at is not None
+
+
+@transaction()
+def choose_provider(order: Order, key: str) -> None:
+    """The order's own stays good after the shop turns it off: the money may be on its way."""
+    if key == order.provider:
+        return
+    if key not in {provider.key for provider in ways_to_pay(order)}:
+        raise Refusal(_("Choose one of the ways to pay."), field="provider")
+    if key == CASH.key:
+        order.due_at = None
+    elif order.provider == CASH.key and not balance_of(order).kept:
+        order.due_at = payment_deadline(cutoff_of(order))
+    order.provider = key
+    withdraw_attempts(order)
+
+
+@transaction()
+def pay_by(order: Order, key: str) -> None:
+    """The customer sets out to pay, so the order must hold what it is for."""
+    waiting = order.status in (OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED)
+    if not waiting or not balance_of(order).due:
+        raise Refusal(_("This order is not waiting for a payment."))
+    choose_provider(order, key)
+    retake_holds(order)
+    order.move_to(OrderStatus.AWAITING_PAYMENT)

@@ -1,0 +1,1 @@
+"""What a selection costs now, and what stands in the way of ordering it."""

@@ -1,0 +1,1 @@
+"""The next order of a supply or a membership."""

@@ -1,0 +1,1 @@
+"""Booking money, and giving or taking back what it bought."""

@@ -1,0 +1,147 @@
+"""What paying grants: a membership term, vouchers, or a supply's next delivery."""
+
+from datetime import datetime, timedelta
+
+from shop.core import clock
+from shop.core.db import db
+from shop.core.errors import Refusal
+from shop.core.scope import one
+from shop.coupons.models import Coupon
+from shop.orders.models import LineKind, Order, Origin
+from shop.plans.models import PlanKind, PlanSnapshot
+from shop.sales.quoting.plan_offer import plan_problem
+from shop.shops.current import current_shop
+from shop.subscriptions.finding import meal_record
+from shop.subscriptions.memberships import close, grant_term
+from shop.subscriptions.models import (
+    CarriedCoupon,
+    Subscription,
+    SubscriptionKind,
+    SubscriptionStatus,
+    Supply,
+    SupplyItem,
+)
+from shop.subscriptions.notices import log_subscription
+from shop.subscriptions.supplies import schedule_delivery
+from shop.subscriptions.terms import renewed_end
+from shop.vouchers import ledger
+from shop.vouchers.rules import voucher_expiry
+
+
+def grant_problem(order: Order) -> Refusal | None:
+    return plan_problem(order.plan, order.customer_id, order_id=order.id) if order.plan else None
+
+
+def grant(order: Order) -> Subscription | None:
+    if order.plan and order.customer_id:
+        if order.plan.kind is PlanKind.MEAL and order.subscription_id:
+            subscription = _reinstate(one(Subscription, Subscription.id == order.subscription_id))
+        else:
+            subscription = grant_plan(order.customer_id, order.plan, paid=value_paid(order))
+    elif order.term_days and order.origin is Origin.RENEWAL:
+        subscription = _renew_supply(order, order.term_days)
+    elif order.term_days:
+        subscription = _start_supply(order, order.term_days)
+    else:
+        return None
+    order.subscription_id = subscription.id
+    _carry_coupon(order, subscription)
+    return subscription
+
+
+def value_paid(order: Order) -> int:
+    """On the same footing as a list price, so that a change of plan compares like with like."""
+    return order.total if order.tax_included else order.total - order.tax
+
+
+def grant_plan(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscription:
+    if plan.kind is PlanKind.MEMBERSHIP:
+        return grant_term(customer_id, plan, paid=paid)
+    now = clock.now()
+    _close_lapsed(customer_id, plan.plan_id)
+    ends_at = now + timedelta(days=plan.days or 0)
+    subscription = _start(
+        now,
+        kind=SubscriptionKind.MEAL,
+        customer_id=customer_id,
+        plan_id=plan.plan_id,
+        plan=plan,
+        ends_at=ends_at,
+        value=paid,
+        currency=plan.currency,
+        vouchers_expire_at=voucher_expiry(now, ends_at, plan.voucher_days, current_shop().zone),
+    )
+    ledger.issue(subscription, plan.total_vouchers, plan.voucher_window)
+    return subscription
+
+
+def _reinstate(meals: Subscription) -> Subscription:
+    """A meal plan whose payment was undone goes on where it stopped: spent vouchers stay spent."""
+    if not (meals.cancelled_at and meals.plan_id and meals.ends_at and meals.vouchers_expire_at):
+        return meals
+    _close_lapsed(meals.customer_id, meals.plan_id)
+    stopped_for = clock.now() - (meals.paused_at or meals.cancelled_at)
+    meals.ends_at += stopped_for
+    meals.vouchers_expire_at += stopped_for
+    meals.status, meals.cancellation_reason = SubscriptionStatus.ACTIVE, ""
+    meals.paused_at = meals.cancelled_at = meals.refund_amount = None
+    ledger.reinstate(meals, meals.vouchers_expire_at)
+    log_subscription(meals, "subscription.started")
+    return meals
+
+
+def _close_lapsed(customer_id: int | None, plan_id: int) -> None:
+    if lapsed := meal_record(customer_id, plan_id):
+        close(lapsed, at=clock.now())
+        db.session.flush()
+
+
+def _start(now: datetime, **fields: object) -> Subscription:
+    subscription = Subscription(starts_at=now, valued_from=now, **fields)
+    db.session.add(subscription)
+    db.session.flush()
+    log_subscription(subscription, "subscription.started")
+    return subscription
+
+
+def _start_supply(order: Order, term_days: int) -> Subscription:
+    items = tuple(
+        SupplyItem(line.product_id, line.variant_id, int(line.quantity), line.title)
+        for line in order.lines
+        if line.kind is LineKind.SUPPLY and line.product_id and line.variant_id
+    )
+    subscription = _start(
+        clock.now(),
+        kind=SubscriptionKind.SUPPLY,
+        customer_id=order.customer_id,
+        by_guest=order.by_guest,
+        currency=order.currency,
+        supply=Supply(
+            items=items,
+            term_days=term_days,
+            email=order.email,
+            name=order.name,
+            phone=order.phone,
+            address=order.address,
+            shipping=order.shipping_line.title if order.shipping_line else "",
+            provider=order.provider,
+            language=order.language,
+        ),
+    )
+    schedule_delivery(subscription, renewed_end(None, subscription.starts_at, term_days))
+    return subscription
+
+
+def _renew_supply(order: Order, term_days: int) -> Subscription:
+    subscription = one(Subscription, Subscription.id == order.subscription_id)
+    schedule_delivery(subscription, renewed_end(subscription.ends_at, clock.now(), term_days))
+    log_subscription(subscription, "subscription.renewed")
+    return subscription
+
+
+def _carry_coupon(order: Order, subscription: Subscription) -> None:
+    if order.coupon_id and subscription.kind is not SubscriptionKind.MEAL:
+        coupon = one(Coupon, Coupon.id == order.coupon_id)
+        if coupon.cycles > 1:
+            subscription.coupon = CarriedCoupon(coupon.code, order.currency, coupon.promotion)
+            subscription.coupon_cycles_left = coupon.cycles - 1

@@ -1,0 +1,160 @@
+"""The only way an order becomes paid."""
+
+from dataclasses import dataclass
+
+from flask_babel import gettext as _
+
+from shop.audit.log import Actor
+from shop.carts.payment import clear_paid_cart
+from shop.core import clock
+from shop.core.db import db
+from shop.core.errors import Refusal
+from shop.core.money import Money
+from shop.core.scope import first
+from shop.core.transactions import transaction
+from shop.orders.invoices import issue_invoice
+from shop.orders.models import Order, Origin
+from shop.orders.notices import log_order, mail_about
+from shop.orders.status import OrderStatus
+from shop.payments.balance import balance_of
+from shop.payments.gateways.attempts import withdraw_attempts
+from shop.payments.models import Claim, ClaimStatus, Payment
+from shop.payments.providers import is_resold
+from shop.payments.transaction_ids import providers_beside, transaction_key
+from shop.sales.settling.bookkeeper import bookkeeper
+from shop.sales.settling.grants import grant, grant_problem
+from shop.sales.settling.holds import retake_holds
+from shop.sales.settling.refund_records import return_unused_money
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """Money that the shop knows it has."""
+
+    provider: str
+    transaction_id: str
+    amount: Money
+    # How the shop knows, for the audit log.
+    evidence: str = ""
+
+
+class AlreadyPaidWith(Refusal):
+    def __init__(self, other: Order) -> None:
+        message = _("This transaction id has already paid order %(number)s.", number=other.label)
+        super().__init__(message, field="transaction_id")
+
+
+def payment_with(provider: str, transaction_id: str) -> Payment | None:
+    """The payment that this transfer made, under this id or another that it is known by."""
+    return first(
+        Payment,
+        Payment.provider.in_(providers_beside(provider)),
+        Payment.key.in_(bookkeeper().keys_of(provider, transaction_key(transaction_id))),
+        Payment.voided_at.is_(None),
+    )
+
+
+@transaction()
+def settle(order: Order, receipt: Receipt | None, *, by: Actor | None = None) -> None:
+    """Book the receipt and, once the order is covered, grant what it bought.
+
+    The same receipt a second time does nothing. Money is recorded even when the order can no
+    longer be honoured; the order is then flagged for staff.
+    """
+    if receipt and not _book(order, receipt, by):
+        return
+    kept = balance_of(order).kept if order.total or receipt else 0
+    if order.status is OrderStatus.PAID or order.status is OrderStatus.CANCELLED:
+        if receipt:
+            return_unused_money(order, receipt.amount.minor, _("Paid after the order was closed"))
+    elif kept < order.total:
+        _ask_for_the_rest(order, order.total - kept)
+    elif problem := _obstacle(order):
+        order.attention = _("Paid, but not fulfilled: %(reason)s", reason=problem.message)
+        log_order(order, "order.flagged", reason=problem.message)
+    else:
+        _complete(order, by)
+        if kept > order.total:
+            return_unused_money(order, kept - order.total, _("Overpayment"), by=by)
+
+
+def _book(order: Order, receipt: Receipt, by: Actor | None) -> bool:
+    if earlier := payment_with(receipt.provider, receipt.transaction_id):
+        if earlier.order_id == order.id:
+            return False
+        raise AlreadyPaidWith(earlier.order)
+    if receipt.amount.currency != order.currency:
+        raise Refusal(_("This payment is not in the order's currency."))
+    payment = Payment(
+        order_id=order.id,
+        provider=receipt.provider,
+        transaction_id=receipt.transaction_id,
+        key=transaction_key(receipt.transaction_id),
+        amount=receipt.amount.minor,
+        currency=order.currency,
+    )
+    db.session.add(payment)
+    bookkeeper().payment_booked(payment)
+    order.updated_at = clock.now()
+    log_order(
+        order,
+        "payment.received",
+        by=by,
+        amount=receipt.amount.minor,
+        provider=receipt.provider,
+        transaction_id=receipt.transaction_id,
+        evidence=receipt.evidence,
+    )
+    return True
+
+
+def _obstacle(order: Order) -> Refusal | None:
+    if problem := grant_problem(order):
+        return problem
+    try:
+        retake_holds(order)
+    except Refusal as refusal:
+        return refusal
+    return None
+
+
+def _ask_for_the_rest(order: Order, rest: int) -> None:
+    # An order with money on it waits for the rest, or for staff; it does not expire.
+    order.due_at = None
+    if _obstacle(order):
+        order.attention = _("Part paid, but it can no longer be fulfilled.")
+        return
+    if open_claim(order) is None:
+        order.move_to(OrderStatus.AWAITING_PAYMENT)
+    mail_about(order, "payment_short", rest=rest)
+
+
+def _complete(order: Order, by: Actor | None) -> None:
+    order.move_to(OrderStatus.PAID)
+    order.paid_at, order.due_at, order.attention = clock.now(), None, ""
+    if order.total and (claim := open_claim(order)):
+        _close(claim)
+    subscription = grant(order)
+    if order.origin is Origin.API:
+        clear_paid_cart(order.id)
+    if order.total:
+        withdraw_attempts(order)
+        if not is_resold(order.provider):
+            issue_invoice(order)
+    log_order(order, "order.paid", by=by)
+    ends_at = subscription.ends_at if subscription else None
+    mail_about(order, "payment_approved", ends_at=ends_at and ends_at.isoformat())
+
+
+def open_claim(order: Order) -> Claim | None:
+    return first(Claim, Claim.order_id == order.id, Claim.status == ClaimStatus.SUBMITTED)
+
+
+def _close(claim: Claim) -> None:
+    """The order was paid without a review: by this claim's money, or by other money."""
+    payment = payment_with(claim.provider, claim.transaction_id)
+    claim.reviewed_at = clock.now()
+    if payment and payment.order_id == claim.order_id:
+        claim.status = ClaimStatus.VERIFIED
+    else:
+        claim.status, claim.review_note = ClaimStatus.REJECTED, _("The order was paid another way.")

@@ -1,0 +1,1 @@
+"""Cancelling, refunding and correcting what was sold."""

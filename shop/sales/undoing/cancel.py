@@ -1,0 +1,92 @@
+"""Ending an order: by the customer, by staff, or because nobody paid."""
+
+from datetime import timedelta
+
+from flask_babel import gettext as _
+
+from shop.audit.log import Actor
+from shop.core import clock
+from shop.core.errors import Refusal
+from shop.core.scope import one
+from shop.core.transactions import transaction
+from shop.orders.models import Order, Origin
+from shop.orders.notices import log_order, mail_about
+from shop.orders.status import OrderStatus
+from shop.payments.balance import balance_of
+from shop.payments.gateways.attempts import withdraw_attempts
+from shop.payments.models import ClaimStatus
+from shop.payments.refund_shares import all_shares
+from shop.sales.placing.ways_to_pay import is_on_its_way_unpaid
+from shop.sales.quoting.meal_slot import cutoff_of
+from shop.sales.settling.holds import release_holds
+from shop.sales.settling.refund_records import left_to_refund, refund_shares, return_unused_money
+from shop.sales.settling.revocation import revoke
+from shop.sales.settling.settle import open_claim
+from shop.subscriptions.models import Subscription, SubscriptionStatus
+from shop.subscriptions.notices import log_subscription
+from shop.subscriptions.supplies import schedule_delivery
+
+
+def customer_may_cancel(order: Order) -> bool:
+    """An unpaid order, or a meal before its cutoff. Not while a payment is being checked."""
+    if order.shipped_at or is_on_its_way_unpaid(order):
+        return False
+    if order.status in (OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED):
+        return True
+    if order.status is OrderStatus.PAID and (cutoff := cutoff_of(order)):
+        return clock.now() < cutoff
+    return False
+
+
+@transaction()
+def cancel_own_order(order: Order, *, by: Actor | None, reason: str = "") -> None:
+    if order.status is OrderStatus.CANCELLED:
+        return
+    if not customer_may_cancel(order):
+        raise Refusal(_("This order can no longer be cancelled here. Please contact the shop."))
+    cancel_order(order, reason or _("Cancelled by the customer"), by=by)
+
+
+@transaction()
+def cancel_order(order: Order, reason: str, *, by: Actor | None) -> None:
+    """Releases its holds, and records whatever was paid as a refund owed."""
+    if order.status is OrderStatus.CANCELLED:
+        return
+    skips_a_delivery = order.origin is Origin.RENEWAL and order.is_open and order.term_days
+    withdraw_order(order, reason, by=by)
+    if skips_a_delivery:
+        supply = one(Subscription, Subscription.id == order.subscription_id)
+        if supply.ends_at and order.term_days:
+            schedule_delivery(supply, supply.ends_at + timedelta(days=order.term_days))
+    mail_about(order, "order_cancelled", reason=reason)
+
+
+def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
+    """Cancel without telling the customer, and without touching a supply's calendar."""
+    order.move_to(OrderStatus.CANCELLED)
+    order.due_at, order.attention = None, ""
+    if claim := open_claim(order):
+        claim.status, claim.reviewed_at = ClaimStatus.REJECTED, clock.now()
+        claim.review_note = reason
+    release_holds(order, reason, restock=order.shipped_at is None)
+    withdraw_attempts(order)
+    log_order(order, "order.cancelled", by=by, reason=reason)
+    if order.paid_at:
+        revoke(order, reason, by=by)
+        refund_shares(order, all_shares(left_to_refund(order)), reason, by=by)
+    elif kept := balance_of(order).kept:
+        return_unused_money(order, kept, reason, by=by)
+
+
+def expire_order(order: Order) -> None:
+    order.move_to(OrderStatus.EXPIRED)
+    release_holds(order, _("The order was not paid in time"))
+    withdraw_attempts(order)
+    log_order(order, "order.expired")
+    if order.origin is Origin.RENEWAL and order.term_days:
+        # Rather than send pay links for ever to someone who has stopped answering them.
+        supply = one(Subscription, Subscription.id == order.subscription_id)
+        if supply.status is SubscriptionStatus.ACTIVE:
+            supply.status, supply.paused_at = SubscriptionStatus.PAUSED, clock.now()
+            log_subscription(supply, "subscription.paused", reason="unpaid renewal")
+    mail_about(order, "order_expired")

@@ -1,0 +1,51 @@
+"""Plans and days that staff give without a payment."""
+
+from datetime import timedelta
+
+from flask_babel import gettext as _
+
+from shop.accounts.models import User
+from shop.audit.log import Actor
+from shop.core.errors import Refusal
+from shop.core.transactions import transaction
+from shop.plans.models import MANUAL_PRICE, Interval, Plan
+from shop.plans.offers import price_for
+from shop.sales.quoting.plan_offer import PlanUnavailable, plan_problem
+from shop.sales.settling.grants import grant_plan
+from shop.sales.undoing.meal_plans import NotRunning
+from shop.shops.current import current_shop
+from shop.subscriptions.memberships import set_end
+from shop.subscriptions.models import Subscription, SubscriptionKind
+from shop.subscriptions.notices import log_subscription
+from shop.vouchers import ledger
+
+
+@transaction()
+def give_plan(customer: User, plan: Plan, interval: Interval, reason: str, *, by: Actor) -> None:
+    if plan.is_free:
+        raise PlanUnavailable
+    shop = current_shop()
+    # The list price turns what is left of their old plan into days of this one.
+    price = price_for(plan, interval, shop.country, MANUAL_PRICE)
+    amount, currency = (price.amount, price.currency) if price else (0, shop.currency)
+    given = plan.snapshot(interval, amount, currency)
+    if problem := plan_problem(given, customer.id):
+        raise problem
+    subscription = grant_plan(customer.id, given, paid=0)
+    log_subscription(subscription, "subscription.granted", by=by, to=customer.label, reason=reason)
+
+
+@transaction()
+def give_days(subscription: Subscription, days: int, reason: str, *, by: Actor) -> None:
+    if not subscription.is_running or subscription.kind is SubscriptionKind.SUPPLY:
+        raise NotRunning
+    if subscription.ends_at is None:
+        raise Refusal(_("This plan never ends."))
+    extra = timedelta(days=days)
+    if subscription.vouchers_expire_at:
+        subscription.ends_at += extra
+        subscription.vouchers_expire_at += extra
+        ledger.extend(subscription, subscription.vouchers_expire_at)
+    else:
+        set_end(subscription, subscription.ends_at + extra)
+    log_subscription(subscription, "subscription.extended", by=by, days=days, reason=reason)

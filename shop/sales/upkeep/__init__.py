@@ -1,0 +1,1 @@
+"""What time makes due, and what the shop holds about a person."""

@@ -1,0 +1,157 @@
+"""What time makes due in one shop: expiry, reminders and renewals.
+
+Each batch is chosen and finished under the shop's lock, so runs can repeat and overlap, and sales
+go on between batches. Nothing depends on when the last run was. A row that fails is passed over,
+and its error is raised once the others are done.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import sleep
+from typing import TypeVar
+
+from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy.orm import joinedload
+
+from shop.core import clock
+from shop.core.db import db
+from shop.core.transactions import transaction
+from shop.orders.models import Order
+from shop.orders.status import OrderStatus
+from shop.payments.gateways.mandates import mandate_of
+from shop.payments.providers import is_resold
+from shop.plans.offers import free_plan
+from shop.sales.renewing.saved_cards import renew_by_card
+from shop.sales.renewing.supplies import renew_supply
+from shop.sales.undoing.cancel import expire_order
+from shop.subscriptions.memberships import close, drop_to_free, lapse_boundary
+from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
+from shop.subscriptions.notices import log_subscription, mail_subscriber
+from shop.vouchers import ledger
+from shop.vouchers.models import Voucher
+from shop.vouchers.wallet import is_lapsed
+
+BATCH = 100
+_VOUCHER_BATCH = 2000
+# More than this is not a matter of single rows, and the run gives up.
+_MOST_FAULTS = 50
+# SQLite has no queue for its lock: a waiting sale only gets in if it is left free for a moment.
+_BREATH_SECONDS = 0.05
+
+Row = TypeVar("Row", Order, Subscription)
+
+
+@dataclass(frozen=True)
+class Expired:
+    subscriptions: int
+    vouchers: int
+    orders: int
+
+
+def expire_due() -> Expired:
+    unpaid = Order.status.in_([OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED])
+    overdue = select(Order).where(unpaid, Order.due_at <= clock.now())
+    memberships = _active(SubscriptionKind.MEMBERSHIP, Subscription.ends_at <= lapse_boundary())
+    meal_plans = _active(SubscriptionKind.MEAL, Subscription.ends_at <= clock.now())
+    with _raising_at_the_end() as faults:
+        return Expired(
+            orders=_in_batches(overdue, _each(expire_order), faults),
+            subscriptions=sum(
+                _in_batches(due, _expire, faults) for due in (memberships, meal_plans)
+            ),
+            vouchers=_expire_vouchers(),
+        )
+
+
+def send_reminders() -> int:
+    due = _active(SubscriptionKind.MEMBERSHIP, Subscription.notice_at <= clock.now())
+    with _raising_at_the_end() as faults:
+        return _in_batches(due, _each(_remind), faults)
+
+
+def make_renewals() -> int:
+    due = _active(SubscriptionKind.SUPPLY, Subscription.notice_at <= clock.now())
+    with _raising_at_the_end() as faults:
+        return _in_batches(due, _each(renew_supply), faults)
+
+
+def _active(kind: SubscriptionKind, due: ColumnElement[bool]) -> Select[Subscription]:
+    active = (Subscription.kind == kind) & (Subscription.status == SubscriptionStatus.ACTIVE)
+    return select(Subscription).where(active, due).options(joinedload(Subscription.customer))
+
+
+@contextmanager
+def _raising_at_the_end() -> Iterator[list[Exception]]:
+    faults: list[Exception] = []
+    yield faults
+    if faults:
+        raise faults[0]
+
+
+def _in_batches(
+    due: Select[Row], work: Callable[[list[Row]], None], faults: list[Exception]
+) -> int:
+    """`work` must take each row out of `due`. An idle run never takes the lock."""
+    done, size, model = 0, BATCH, due.column_descriptions[0]["entity"]
+    while db.session.scalars(due.limit(1)).first():
+        if done:
+            sleep(_BREATH_SECONDS)
+        ids: list[int] = []
+        try:
+            with transaction():
+                batch = list(db.session.scalars(due.limit(size)))
+                ids = [row.id for row in batch]
+                work(batch)
+        except Exception as error:
+            if not ids:
+                raise
+            # Halve the batch until the row at fault stands alone.
+            size = len(ids) // 2 or BATCH
+            if len(ids) == 1:
+                faults.append(error)
+                due = due.where(model.id != ids[0])
+            if len(faults) >= _MOST_FAULTS:
+                raise
+        else:
+            done += len(ids)
+    return done
+
+
+def _each(work: Callable[[Row], None]) -> Callable[[list[Row]], None]:
+    def over(batch: list[Row]) -> None:
+        for row in batch:
+            work(row)
+
+    return over
+
+
+def _expire(batch: list[Subscription]) -> None:
+    for subscription in batch:
+        close(subscription, at=clock.now())
+        log_subscription(subscription, "subscription.expired")
+        mail_subscriber(subscription, "subscription_expired")
+    db.session.flush()
+    members = [s.customer_id for s in batch if s.kind is SubscriptionKind.MEMBERSHIP]
+    if members:
+        free = free_plan()
+        for customer_id in filter(None, members):
+            drop_to_free(customer_id, free)
+
+
+def _remind(membership: Subscription) -> None:
+    membership.notice_at = None
+    if not membership.ends_at or membership.ends_at <= clock.now():
+        return
+    mandate = mandate_of(membership)
+    if not (mandate and (is_resold(mandate.provider) or renew_by_card(membership))):
+        mail_subscriber(membership, "subscription_expiring", ends_at=membership.ends_at.isoformat())
+
+
+def _expire_vouchers() -> int:
+    done = 0
+    while db.session.scalar(select(Voucher.id).where(is_lapsed()).limit(1)):
+        with transaction():
+            done += ledger.expire_lapsed(_VOUCHER_BATCH)
+        sleep(_BREATH_SECONDS)
+    return done

@@ -1,0 +1,162 @@
+"""What the shop holds about one person: handing it over, and erasing it."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any
+
+from flask_babel import gettext as _
+from sqlalchemy import Text, delete, false, type_coerce, update
+
+from shop.accounts.models import User
+from shop.audit import log as audit
+from shop.audit.log import Actor, Event
+from shop.carts.models import Cart
+from shop.core.db import db
+from shop.core.errors import Refusal
+from shop.core.ids import new_token, new_uid
+from shop.core.money import Money
+from shop.core.scope import every, first
+from shop.core.transactions import after_commit, transaction
+from shop.orders.models import Order
+from shop.outbox.models import Channel, Message
+from shop.payments.gateways.mandates import Mandate
+from shop.payments.models import Claim, Refund, RefundStatus
+from shop.payments.review_queue import claims_of
+from shop.payments.screenshots import screenshot_path
+from shop.sales.settling.revocation import end_subscription
+from shop.subscriptions.models import Subscription
+from shop.vouchers.models import Voucher
+
+ERASED = "(erased)"
+
+
+@dataclass(frozen=True)
+class Person:
+    """An account, or a guest who is known only by their email."""
+
+    account: User | None
+    email: str | None
+
+    def orders(self) -> list[Order]:
+        own = Order.customer_id == self.account.id if self.account else false()
+        proved = self.email and (self.account is None or self.account.email_confirmed_at)
+        as_guest = (Order.email == self.email) & Order.customer_id.is_(None) if proved else false()
+        return every(Order, own | as_guest)
+
+    def subscriptions(self) -> list[Subscription]:
+        own = Subscription.customer_id == self.account.id if self.account else false()
+        started = Subscription.id.in_({order.subscription_id for order in self.orders()} - {None})
+        return every(Subscription, own | started)
+
+
+def export_person(person: Person) -> dict[str, Any]:
+    account = person.account
+    vouchers = every(Voucher, Voucher.customer_id == account.id) if account else []
+    return {
+        "email": person.email,
+        "account": account
+        and _picked(account, "name phone language created_at")
+        | {"addresses": [asdict(address) for address in account.addresses]},
+        "orders": [_order(order) for order in person.orders()],
+        "subscriptions": [
+            _picked(each, "kind name status starts_at ends_at cancellation_reason")
+            for each in person.subscriptions()
+        ],
+        "vouchers": [_picked(each, "code status issued_at expires_at") for each in vouchers],
+    }
+
+
+def _order(order: Order) -> dict[str, Any]:
+    return _picked(order, "number status created_at name email phone note currency coupon_code") | {
+        "total": str(Money(order.total, order.currency)),
+        "address": order.address and asdict(order.address),
+        "billing_address": order.billing_address and asdict(order.billing_address),
+        "lines": [_picked(line, "title label quantity") for line in order.lines],
+        "payments_reported": [
+            _picked(claim, "provider transaction_id sender note status created_at")
+            for claim in claims_of(order.id)
+        ],
+    }
+
+
+def _picked(record: object, names: str) -> dict[str, Any]:
+    values = {name: getattr(record, name) for name in names.split()}
+    return {name: v.isoformat() if hasattr(v, "isoformat") else v for name, v in values.items()}
+
+
+@transaction()
+def erase_person(person: Person, *, by: Actor) -> None:
+    """Amounts, transaction ids and issued invoices stay: the books must remain whole."""
+    account, orders, subscriptions = person.account, person.orders(), person.subscriptions()
+    ids = [order.id for order in orders]
+    if account and account.is_staff:
+        raise Refusal(_("Take away their staff role first."))
+    owed = first(Refund, Refund.order_id.in_(ids), Refund.status == RefundStatus.OWED)
+    if owed or any(order.is_open for order in orders):
+        raise Refusal(_("Close their open orders and the refunds owed to them first."))
+    emails = {person.email, *(order.email for order in orders)} - {None}
+    for subscription in subscriptions:
+        _erase_subscription(subscription, by)
+    for order in orders:
+        order.name, order.phone, order.note, order.tracking = ERASED, "", "", ""
+        order.email = order.address = order.billing_address = None
+        order.token = new_token()
+    for claim in every(Claim, Claim.order_id.in_(ids)):
+        if claim.screenshot:
+            after_commit(partial(screenshot_path(claim.screenshot).unlink, missing_ok=True))
+        claim.sender, claim.note, claim.screenshot = "", "", None
+    _erase_mandates(ids)
+    _erase_guest_carts(set(filter(None, emails)))
+    _erase_from_webhooks({each.uid for each in orders} | {each.uid for each in subscriptions})
+    db.session.execute(delete(Message).where(Message.recipient.in_(emails)))
+    db.session.execute(update(Event).where(Event.subject.in_(emails)).values(subject=ERASED))
+    for event in every(Event, Event.details["to"].as_string().in_(emails)):
+        event.details = event.details | {"to": ERASED}
+    if account:
+        _erase_account(account)
+    audit.record("customer.erased", f"{len(orders)} orders", by=by)
+
+
+def _erase_subscription(subscription: Subscription, by: Actor) -> None:
+    if subscription.is_running and not subscription.is_free:
+        end_subscription(subscription, ERASED, by=by)
+    subscription.cancellation_reason, subscription.token = "", new_token()
+    if supply := subscription.supply:
+        subscription.supply = replace(supply, email=None, name=ERASED, phone="", address=None)
+
+
+def _erase_mandates(order_ids: list[int]) -> None:
+    """A reseller goes on charging for a term that has lapsed, until it is told to stop."""
+    for mandate in every(Mandate, Mandate.order_id.in_(order_ids)):
+        mandate.stop()
+        mandate.label = ERASED
+    for event in every(Event, Event.order_id.in_(order_ids), Event.action == "renewals.allowed"):
+        event.details = event.details | {"note": ERASED}
+
+
+def _erase_guest_carts(emails: set[str]) -> None:
+    for email in emails:
+        mentions = type_coerce(Cart.contact, Text).contains(email, autoescape=True)
+        carts = every(Cart, Cart.customer_id.is_(None), mentions)
+        theirs = [cart.id for cart in carts if cart.contact and cart.contact.email == email]
+        db.session.execute(delete(Cart).where(Cart.id.in_(theirs)))
+
+
+def _erase_from_webhooks(uids: set[str]) -> None:
+    """The events stay, since the merchant's server may not have had them yet."""
+    for message in every(Message, Message.channel == Channel.WEBHOOK):
+        happening = json.loads(message.payload["body"])
+        if (facts := happening["data"]).get("uid") in uids:
+            facts["customer"] |= {"email": None, "firebase_uid": None}
+            if "address" in facts:
+                facts["address"] = None
+            message.payload = message.payload | {"body": json.dumps(happening)}
+
+
+def _erase_account(account: User) -> None:
+    db.session.execute(delete(Cart).where(Cart.customer_id == account.id))
+    db.session.execute(update(Event).where(Event.actor_id == account.id).values(actor=ERASED))
+    account.name, account.phone, account.addresses, account.stamp = ERASED, "", (), new_uid()
+    account.email = account.email_confirmed_at = account.password_hash = account.firebase_uid = None
+    account.totp_secret, account.recovery_codes = "", ()

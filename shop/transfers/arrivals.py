@@ -1,0 +1,102 @@
+"""What a message or a statement row says, before the shop's books are consulted."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+
+from shop.payments.transaction_ids import rail_of
+from shop.transfers.references import references_in
+
+# Put before the keys of a message from an unknown sender, so that it can neither stand in for
+# the real transfer nor get in its way.
+UNTRUSTED_MARK = "?"
+LONGEST_NOTE = 500
+
+
+class Source(StrEnum):
+    FORWARDED = "forwarded"
+    PASTED = "pasted"
+    STATEMENT = "statement"
+
+
+class Reason(StrEnum):
+    """Why money waits for staff."""
+
+    NO_CLAIM = "no_claim"
+    NEAR_MISS = "near_miss"
+    UNDERPAID = "underpaid"
+    OVERPAID = "overpaid"
+    OTHER_CURRENCY = "other_currency"
+    OTHER_SENDER = "other_sender"
+    CONTESTED = "contested"
+    SEVERAL_ORDERS = "several_orders"
+    CLAIM_REJECTED = "claim_rejected"
+    EXPIRED = "expired"
+    ORDER_CLOSED = "order_closed"
+    MAYBE_REPEAT = "maybe_repeat"
+    CONFLICT = "conflict"
+    REVERSED = "reversed"
+    BOOKED_DIFFERENTLY = "booked_differently"
+    PAID_TWICE = "paid_twice"
+    UNDONE = "undone"
+    UNTRUSTED = "untrusted"
+    SWITCHED_OFF = "switched_off"
+
+
+# A transfer is the same transfer when its rail, one of its keys and its amount are the same.
+Identity = tuple[str, str, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    provider: str
+    # Empty for a statement row that has none. Its key is then made from its contents.
+    transaction_id: str
+    keys: tuple[str, ...]
+    amount: int
+    currency: str
+    day: date | None
+    sources: frozenset[Source]
+    sender: str = ""
+    # Free text, some of it typed by the payer. It can name an order and nothing else.
+    note: str = ""
+    # Keeps it from settling on its own, whatever it matches.
+    held: Reason | None = None
+
+    @property
+    def rail(self) -> str:
+        return rail_of(self.provider)
+
+    @property
+    def identities(self) -> list[Identity]:
+        return [(self.rail, key, self.amount) for key in self.keys]
+
+    def joined(self, again: "Arrival") -> "Arrival":
+        """All that two sightings of one transfer say."""
+        note = self.note or again.note
+        if references_in(again.note) - references_in(note):
+            note = f"{again.note} | {note}"[: 2 * LONGEST_NOTE]
+        return replace(
+            self,
+            keys=tuple(dict.fromkeys(self.keys + again.keys)),
+            day=self.day or again.day,
+            sources=self.sources | again.sources,
+            sender=self.sender or again.sender,
+            note=note,
+            held=self.held or again.held,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One row or message: money in, or the reason why it is not."""
+
+    row: int
+    arrival: Arrival | None = None
+    is_debit: bool = False
+    ignored: str = ""
+    problem: str = ""
+
+    @property
+    def credit(self) -> Arrival | None:
+        return None if self.is_debit or self.ignored or self.problem else self.arrival

@@ -1,0 +1,122 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from shop.core import clock
+from shop.core.errors import Refusal
+from shop.core.scope import one
+from shop.sales.placing.place import place
+from shop.sales.renewing import supplies
+from shop.sales.upkeep.due_work import expire_due, make_renewals
+from shop.subscriptions.models import Subscription
+from tests.support.shopping import buy, buyer, change, claim, goods, mail, pay, variant
+
+DAY = timedelta(days=1)
+
+
+@pytest.fixture
+def supply(vita, time):
+    order = buy(goods("vitamin-d3", "shaker-bottle", term_days=30), "guest@example.com")
+    return one(Subscription, Subscription.id == order.subscription_id)
+
+
+def renewal(supply, time):
+    time.move_to(max(supply.notice_at, clock.now()))
+    make_renewals()
+    return supplies.open_renewal(supply)
+
+
+def test_a_renewal_is_made_once_a_week_ahead_at_current_prices(supply, time):
+    started = clock.now()
+    change(variant("vitamin-d3"), price=10_000)
+    time.shift(22 * DAY)
+    assert make_renewals() == 0
+    order = renewal(supply, time)
+    assert (make_renewals(), len(mail("renewal_due"))) == (0, 1)
+    assert ([line.title for line in order.items], order.total) == (["Vitamin D3"], 12_100)
+    pay(order)
+    assert supply.ends_at == started + 60 * DAY
+
+
+def test_skipping_withdraws_the_renewal_and_a_double_tap_skips_one_delivery(supply, time, vita):
+    order, due = renewal(supply, time), supply.ends_at
+    day = vita.day_of(due).isoformat()
+    taps = [supplies.skip_delivery(supply, delivery=day, by=None) for _tap in range(2)]
+    assert taps == [True, False]
+    assert (order.status, supply.ends_at) == ("cancelled", due + 30 * DAY)
+
+
+def test_a_paused_supply_makes_no_orders_and_resumes_from_now(supply, time):
+    supplies.pause_supply(supply, by=None)
+    time.shift(70 * DAY)
+    assert make_renewals() == 0
+    supplies.resume_supply(supply, by=None)
+    assert (supply.ends_at, make_renewals()) == (clock.now(), 1)
+
+
+def test_a_new_term_and_address_remake_the_open_renewal(supply, time):
+    renewal(supply, time)
+    moved = replace(buyer().address, city="Elsewhere")
+    supplies.change_supply(supply, term_days=90, address=moved, by=None)
+    order = renewal(supply, time)
+    assert (order.term_days, order.plan_discount, order.address.city) == (90, 4050, "Elsewhere")
+
+
+def test_nothing_changes_under_a_payment_that_is_being_checked(supply, time):
+    claim(renewal(supply, time))
+    with pytest.raises(Refusal, match="being checked"):
+        supplies.pause_supply(supply, by=None)
+
+
+def test_cancelling_ends_the_renewals(supply, time):
+    order = renewal(supply, time)
+    supplies.cancel_supply(supply, by=None)
+    time.shift(20 * DAY)
+    assert (order.status, make_renewals()) == ("cancelled", 0)
+
+
+def test_an_unpaid_renewal_pauses_the_supply(supply, time):
+    time.move_to(renewal(supply, time).due_at)
+    expire_due()
+    assert supply.status == "paused"
+
+
+def test_a_sold_out_renewal_waits_for_stock_and_says_so_once(supply, time):
+    change(variant("vitamin-d3"), stock=0)
+    assert [renewal(supply, time) for _day in range(3)] == [None] * 3
+    assert len(mail("renewal_delayed")) == 1
+    change(variant("vitamin-d3"), stock=5)
+    assert renewal(supply, time).total == 10_889
+
+
+def test_a_guest_manages_their_supply_by_its_link(supply, visit):
+    guest = visit()
+    guest.get(f"/supplies/{supply.token}")
+    assert "Your changes apply" in guest.press("Save", term_days="60", city="Breda")
+    assert (supply.supply.term_days, supply.supply.address.city) == (60, "Breda")
+    for button, status in (("Skip", "active"), ("Pause", "paused"), ("Resume", "active")):
+        assert (guest.press(button).status, supply.status) == (200, status)
+    assert "has been cancelled" in guest.press("Cancel supply")
+
+
+def test_a_supply_that_now_needs_an_address_waits_and_holds_up_no_other(vita, time):
+    product = change(variant("vitamin-d3").product, needs_shipping=False)
+    vitamins = goods("vitamin-d3", term_days=30)
+    homeless = pay(place(vitamins, replace(buyer("first@example.com"), address=None)))
+    change(product, needs_shipping=True)
+    buy(vitamins, "second@example.com")
+    time.shift(24 * DAY)
+    make_renewals()
+    waiting = one(Subscription, Subscription.id == homeless.subscription_id)
+    assert waiting.problem == "Enter a delivery address."
+    assert [each.recipient for each in mail("renewal_due")] == ["second@example.com"]
+
+
+def test_a_renewal_that_breaks_is_reported_and_the_others_are_made(supply, time):
+    buy(goods("vitamin-d3", term_days=30), "second@example.com")
+    change(supply, supply=None)
+    time.shift(24 * DAY)
+    with pytest.raises(Refusal):
+        make_renewals()
+    assert [each.recipient for each in mail("renewal_due")] == ["second@example.com"]
