@@ -2,6 +2,7 @@
 
 import shop.accounts.api_keys
 import shop.accounts.models
+import shop.attention.problems
 import shop.audit.log
 import shop.carts.models
 import shop.catalog.models

@@ -62,6 +62,8 @@ class Arrival:
     note: str = ""
     # Keeps it from settling on its own, whatever it matches.
     held: Reason | None = None
+    # What an earlier release called this row. They find its old record, and are never stored.
+    former_keys: tuple[str, ...] = ()
 
     @property
     def rail(self) -> str:
@@ -96,6 +98,8 @@ class Line:
     is_debit: bool = False
     ignored: str = ""
     problem: str = ""
+    # Its status says that the money under its ids came, and was taken back.
+    is_reversal: bool = False
 
     @property
     def credit(self) -> Arrival | None:

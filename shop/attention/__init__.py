@@ -1,0 +1,1 @@
+"""What needs a person, and how staff come to hear of it."""
