@@ -10,6 +10,7 @@ from shop.web.backoffice import (
     kitchen_lists,
     mailbox,
     matching,
+    messages,  # noqa: F401 - adds its pages to the blueprint of statements
     money_in,
     order_payments,
     orders,

@@ -1,33 +1,28 @@
-"""Bringing evidence in: pasted messages, and statements with their mapping and preview."""
+"""Bringing evidence in: statements, with their mapping and preview."""
 
 from typing import Any
 
 from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from wtforms import FileField, SelectField
 
 from shop.accounts.roles import Permission
-from shop.audit import log as audit
 from shop.core.errors import Refusal
 from shop.core.paging import Page
 from shop.core.scope import one
 from shop.core.text import one_line
-from shop.core.transactions import transaction
 from shop.imports.payments.layouts import Holds, Layout
-from shop.imports.payments.messages import read_messages
 from shop.imports.tables import DateOrder, DecimalMark, Table, read_limited
 from shop.payments.providers import PROVIDERS
-from shop.reconciliation.intake import Outcome, Result, take_in, tally_of
+from shop.reconciliation.intake import Result, take_in, tally_of
 from shop.reconciliation.models import StatementUpload
 from shop.reconciliation.statements import layout_for, remember_layout, statement_table
 from shop.reconciliation.uploads import book_some, keep_upload, reading_of
 from shop.reconciliation.wording import HOLDS
 from shop.shops.current import current_shop
-from shop.transfers.arrivals import Source
 from shop.web.access import requires
-from shop.web.forms import Form, required, text_field
+from shop.web.forms import Form, required
 from shop.web.responses import go_to, page_number
 from shop.web.sessions import signed_in_user
 
@@ -37,36 +32,9 @@ _ROWS_SHOWN = 200
 _DECIMAL_MARKS: dict[str, DecimalMark] = {".": ".", ",": ","}
 
 
-class PasteForm(Form):
-    messages = text_field(
-        _l("Payment messages"),
-        most=40_000,
-        optional=False,
-        rows=10,
-        hint=_l("Paste only messages from your own phone, never one that a customer sent you."),
-    )
-
-
 class UploadForm(Form):
     provider = SelectField(_l("Account"))
     file = FileField(_l("Statement"), [required()], description=_l("CSV or xlsx, up to 20 MB."))
-
-
-@blueprint.route("/messages", methods=["GET", "POST"])
-@requires(Permission.REVIEW_PAYMENTS)
-def paste() -> ResponseReturnValue:
-    form = PasteForm()
-    if not form.accepted():
-        return form.page("backoffice/payments/paste.html")
-    results = take_in(read_messages(form.messages.data or "", Source.PASTED))
-    tally = tally_of(results)
-    with transaction():
-        audit.record(
-            "messages.pasted", _("Payment messages"), by=signed_in_user(), order_id=None, **tally
-        )
-    if not tally[Outcome.UNREADABLE]:
-        form = PasteForm(formdata=None)
-    return form.page("backoffice/payments/paste.html", results=results, tally=tally)
 
 
 @blueprint.route("/statements", methods=["GET", "POST"])
