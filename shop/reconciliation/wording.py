@@ -1,23 +1,8 @@
-"""What staff read about columns, sources and reasons."""
+"""What staff read about sources and reasons."""
 
 from flask_babel import lazy_gettext as _l
 
-from shop.imports.payments.layouts import Holds
 from shop.transfers.arrivals import Reason, Source
-
-HOLDS = {
-    Holds.NOTHING: _l("Not needed"),
-    Holds.DATE: _l("Date"),
-    Holds.AMOUNT: _l("Amount, in or out"),
-    Holds.CREDIT: _l("Money in"),
-    Holds.DEBIT: _l("Money out"),
-    Holds.DIRECTION: _l("Debit or credit flag"),
-    Holds.ID: _l("Transaction id"),
-    Holds.TEXT: _l("Reference or description"),
-    Holds.SENDER: _l("Sender's number or account"),
-    Holds.CURRENCY: _l("Currency"),
-    Holds.STATUS: _l("Status"),
-}
 
 SOURCES = {
     Source.FORWARDED: _l("Forwarded message"),

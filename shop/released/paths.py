@@ -63,4 +63,5 @@ NAMES = {
     "shop.reconciliation.models.CreditStatus": "shop.transfers.models.CreditStatus",
     "shop.reconciliation.models.MatchingRules": "shop.transfers.models.MatchingRules",
     "shop.reconciliation.models.columns_of": "shop.transfers.models.columns_of",
+    "shop.reconciliation.wording.HOLDS": "shop.imports.payments.layouts.HOLDS",
 }

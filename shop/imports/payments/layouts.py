@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from babel.numbers import is_currency
 from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
 
 from shop.core.errors import Refusal
 from shop.imports.tables import DateOrder, DecimalMark, Table, heading_key
@@ -25,6 +26,20 @@ class Holds(StrEnum):
     CURRENCY = "currency"
     STATUS = "status"
 
+
+HOLDS = {
+    Holds.NOTHING: _l("Not needed"),
+    Holds.DATE: _l("Date"),
+    Holds.AMOUNT: _l("Amount, in or out"),
+    Holds.CREDIT: _l("Money in"),
+    Holds.DEBIT: _l("Money out"),
+    Holds.DIRECTION: _l("Debit or credit flag"),
+    Holds.ID: _l("Transaction id"),
+    Holds.TEXT: _l("Reference or description"),
+    Holds.SENDER: _l("Sender's number or account"),
+    Holds.CURRENCY: _l("Currency"),
+    Holds.STATUS: _l("Status"),
+}
 
 _MAY_REPEAT = (Holds.NOTHING, Holds.ID, Holds.TEXT)
 

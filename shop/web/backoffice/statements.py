@@ -12,14 +12,13 @@ from shop.core.errors import Refusal
 from shop.core.paging import Page
 from shop.core.scope import one
 from shop.core.text import one_line
-from shop.imports.payments.layouts import Holds, Layout
+from shop.imports.payments.layouts import HOLDS, Holds, Layout
 from shop.imports.tables import DateOrder, DecimalMark, Table, read_limited
 from shop.payments.providers import PROVIDERS
 from shop.reconciliation.intake import Result, take_in, tally_of
 from shop.reconciliation.models import StatementUpload
 from shop.reconciliation.statements import layout_for, remember_layout, statement_table
 from shop.reconciliation.uploads import book_some, keep_upload, reading_of
-from shop.reconciliation.wording import HOLDS
 from shop.shops.current import current_shop
 from shop.web.access import requires
 from shop.web.forms import Form, required
