@@ -6,7 +6,7 @@ from babel.messages import Catalog
 from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_file
 from babel.messages.pofile import read_po, write_po
 
-from shop.core.paths import TRANSLATIONS
+from shop.core.paths import GATEWAY_FOLDERS, TRANSLATIONS
 from shop.shops.languages import LANGUAGES
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -32,7 +32,7 @@ STAFF_ONLY = (
     "shop/sales/undoing/staff_refunds",
     "shop/payments/refund_shares",
     "shop/payments/methods",
-    "shop/payments/gateways/keys",
+    *(f"shop/payments/gateways/{folder.name}/back_office" for folder in GATEWAY_FOLDERS),
     "shop/jobs/imports",
     "shop/outbox/webhooks",
     "shop/shops/app_access",
@@ -45,7 +45,8 @@ STAFF_ONLY = (
 
 def customers_text():
     catalog = Catalog()
-    sources = [*ROOT.glob("shop/**/*.py"), *ROOT.glob("templates/**/*.*")]
+    patterns = ("shop/**/*.py", "shop/payments/gateways/*/templates/**/*.*", "templates/**/*.*")
+    sources = [path for pattern in patterns for path in ROOT.glob(pattern)]
     for path in sorted(sources):
         if not path.relative_to(ROOT).as_posix().startswith(STAFF_ONLY):
             method = "python" if path.suffix == ".py" else "jinja2.ext:babel_extract"

@@ -1,5 +1,7 @@
 """Every table. Importing a model registers it."""
 
+from importlib import import_module
+
 import shop.accounts.api_keys
 import shop.accounts.models
 import shop.attention.problems
@@ -15,7 +17,6 @@ import shop.orders.models
 import shop.outbox.models
 import shop.outbox.webhooks
 import shop.payments.gateways.attempts
-import shop.payments.gateways.bkash_token
 import shop.payments.gateways.events
 import shop.payments.gateways.mandates
 import shop.payments.gateways.payouts
@@ -29,3 +30,8 @@ import shop.subscriptions.models
 import shop.trades.models
 import shop.transfers.models
 import shop.vouchers.models  # noqa: F401
+from shop.payments.providers import GATEWAYS
+
+for _gateway in GATEWAYS.values():
+    for _module in _gateway.tables:
+        import_module(_module)

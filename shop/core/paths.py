@@ -9,3 +9,6 @@ TEMPLATES = _ROOT / "templates"
 STATIC = _ROOT / "static"
 MIGRATIONS = _ROOT / "migrations"
 TRANSLATIONS = _ROOT / "translations"
+
+# One for each gateway. It may hold `templates` and `static` of its own.
+GATEWAY_FOLDERS = sorted(path.parent for path in _PACKAGE.glob("payments/gateways/*/__init__.py"))

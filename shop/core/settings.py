@@ -13,6 +13,7 @@ from urllib.parse import SplitResult, urlsplit
 from flask import current_app
 
 from shop.core.errors import SetupError
+from shop.core.paths import GATEWAY_FOLDERS
 
 _LONGEST_SOCKET_PATH = 100
 _FIREBASE_KEYS = (
@@ -60,8 +61,8 @@ class Settings:
             proxies=_number(env, "SHOP_PROXIES", default=0, least=0),
             sweep_seconds=_number(env, "SHOP_SWEEP_SECONDS", default=60, least=1),
             gateway_urls={
-                name: _url(env, f"SHOP_{name.upper()}_URL", "http", "https")
-                for name in ("stripe", "paddle", "bkash")
+                folder.name: _url(env, f"SHOP_{folder.name.upper()}_URL", "http", "https")
+                for folder in GATEWAY_FOLDERS
             },
             gateway_seconds=_number(env, "SHOP_GATEWAY_SECONDS", default=8, least=1),
             live_gateways=_switch(env, "SHOP_LIVE_GATEWAYS", default=True),

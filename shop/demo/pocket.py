@@ -5,6 +5,7 @@ from decimal import Decimal
 from shop.carts.selection import PlanChoice, Selection
 from shop.coupons.models import Coupon
 from shop.demo.people import People, add
+from shop.payments.providers import RESELLERS
 from shop.plans.models import FREE_PLAN_KEY, Interval, Plan, PlanKind, PlanPrice
 from shop.pricing.basket import Benefit
 from shop.shops.models import PaymentMethod, Shop
@@ -91,12 +92,15 @@ def _premium() -> Plan:
             PlanPrice(
                 interval=Interval.YEARLY, currency="BDT", amount=499_000, original_amount=598_800
             ),
-            PlanPrice(
-                interval=Interval.MONTHLY,
-                provider="paddle",
-                currency="USD",
-                amount=999,
-                paddle_price_id="pri_demo_premium_monthly",
+            *(
+                PlanPrice(
+                    interval=Interval.MONTHLY,
+                    provider=reseller,
+                    currency="USD",
+                    amount=999,
+                    paddle_price_id="pri_demo_premium_monthly",
+                )
+                for reseller in RESELLERS
             ),
         ],
     )

@@ -12,7 +12,8 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import first
 from shop.core.transactions import transaction
-from shop.payments.gateways.keys import KEYS, SANDBOX, keys_of, missing_keys, sealed
+from shop.payments.declaration import SANDBOX
+from shop.payments.gateways.keys import keys_asked_by, keys_of, missing_keys, sealed
 from shop.payments.providers import PROVIDERS, WHATSAPP, Provider
 from shop.shops.current import current_shop
 from shop.shops.models import PaymentMethod
@@ -69,7 +70,7 @@ def _row(provider: Provider) -> PaymentMethod:
 
 def _checked_keys(provider: Provider, typed: Mapping[str, str]) -> dict[str, str]:
     checked = {}
-    for key in KEYS.get(provider.key, ()):
+    for key in keys_asked_by(provider.key):
         if not (value := typed.get(key.name, "").strip()):
             continue
         if not (value.isascii() and value.isprintable()):

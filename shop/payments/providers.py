@@ -1,63 +1,20 @@
 """The ways to pay that Tillside knows."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from enum import StrEnum
+from importlib import import_module
 
 from flask_babel import lazy_gettext as _l
-from flask_babel.speaklater import LazyString
 
-from shop.core.errors import Refusal
-from shop.core.money import Money
+from shop.core.paths import GATEWAY_FOLDERS
 from shop.orders.models import OrderKind
-from shop.payments.gateways.stripe_amounts import card_amount_problem
+from shop.payments.declaration import Collection as Collection
+from shop.payments.declaration import GatewayProvider
+from shop.payments.declaration import Provider as Provider
 from shop.shops.current import current_shop
 
 
-class Collection(StrEnum):
-    """How the shop learns that the money came."""
-
-    TRANSFER = "transfer"
-    GATEWAY = "gateway"
-    # Staff record these two themselves.
-    CASH = "cash"
-    CHAT = "chat"
-
-
-@dataclass(frozen=True)
-class Provider:
-    key: str
-    label: str | LazyString
-    collection: Collection
-    # None takes any currency.
-    currency: str | None = None
-    account_label: str | LazyString = ""
-    # The usual shape of a transaction id. It comes from observation, so a mismatch only warns.
-    id_pattern: str = ""
-    paid_from_phone: bool = False
-    kinds: frozenset[OrderKind] = frozenset(OrderKind)
-    amount_rule: Callable[[Money], Refusal | None] | None = None
-    saves_cards: bool = False
-    # It sells in its own name: at its own price, with its own tax, invoice and renewals.
-    is_reseller: bool = False
-
-    @property
-    def is_transfer(self) -> bool:
-        return self.collection is Collection.TRANSFER
-
-    @property
-    def is_gateway(self) -> bool:
-        return self.collection is Collection.GATEWAY
-
-    def takes(self, currency: str) -> bool:
-        return self.currency in (None, currency)
-
-    def suits(self, kind: OrderKind, currency: str, *, delivered: bool) -> bool:
-        has_a_door = delivered or self.collection is not Collection.CASH
-        return kind in self.kinds and self.takes(currency) and has_a_door
-
-    def amount_problem(self, amount: Money) -> Refusal | None:
-        return self.amount_rule(amount) if self.amount_rule and amount.minor else None
+def _declared_gateways() -> list[GatewayProvider]:
+    folders = (import_module(f"shop.payments.gateways.{each.name}") for each in GATEWAY_FOLDERS)
+    return sorted((folder.PROVIDER for folder in folders), key=lambda gateway: gateway.rank)
 
 
 def _wallet(key: str, label: str, id_pattern: str) -> Provider:
@@ -66,17 +23,8 @@ def _wallet(key: str, label: str, id_pattern: str) -> Provider:
 
 _DELIVERED = frozenset({OrderKind.GOODS, OrderKind.MEAL})
 
-STRIPE = Provider(
-    "stripe", _l("Card"), Collection.GATEWAY, amount_rule=card_amount_problem, saves_cards=True
-)
-BKASH_CHECKOUT = Provider("bkash_checkout", _l("bKash online"), Collection.GATEWAY, "BDT")
-PADDLE = Provider(
-    "paddle",
-    "Paddle",
-    Collection.GATEWAY,
-    kinds=frozenset({OrderKind.MEMBERSHIP}),
-    is_reseller=True,
-)
+GATEWAYS = {gateway.key: gateway for gateway in _declared_gateways()}
+RESELLERS = {key: gateway for key, gateway in GATEWAYS.items() if gateway.is_reseller}
 CASH = Provider("cod", _l("Cash on delivery"), Collection.CASH, kinds=_DELIVERED)
 WHATSAPP = Provider(
     "whatsapp",
@@ -91,14 +39,13 @@ TEST_PROVIDER = Provider("test", _l("Test payment (no money moves)"), Collection
 PROVIDERS = {
     provider.key: provider
     for provider in (
-        STRIPE,
-        BKASH_CHECKOUT,
+        *(gateway for gateway in GATEWAYS.values() if not gateway.is_reseller),
         _wallet("bkash", "bKash", "[A-Z0-9]{10}"),
         _wallet("nagad", "Nagad", "[A-Z0-9]{8}"),
         _wallet("rocket", "Rocket", "[0-9]{10}"),
         Provider("upi", "UPI", Collection.TRANSFER, "INR", _l("UPI ID"), "[0-9]{12}"),
         Provider("bank", _l("Bank transfer"), Collection.TRANSFER, None, _l("Account number")),
-        PADDLE,
+        *RESELLERS.values(),
         CASH,
         WHATSAPP,
         TEST_PROVIDER,
@@ -122,4 +69,4 @@ def provider_label(key: str) -> str:
 
 
 def is_resold(provider_key: str) -> bool:
-    return provider_key in PROVIDERS and PROVIDERS[provider_key].is_reseller
+    return provider_key in RESELLERS

@@ -42,6 +42,11 @@ MODULES: dict[str, str | None] = {
     "shop.checkout.voiding": "shop.sales.undoing.voiding",
     "shop.checkout.ways_to_pay": "shop.sales.placing.ways_to_pay",
     "shop.operations.books": "shop.operations.book_checks",
+    "shop.payments.gateways.bkash_gateway": "shop.payments.gateways.bkash.client",
+    "shop.payments.gateways.bkash_token": "shop.payments.gateways.bkash.tokens",
+    "shop.payments.gateways.paddle_gateway": "shop.payments.gateways.paddle.client",
+    "shop.payments.gateways.stripe_amounts": "shop.payments.gateways.stripe.amounts",
+    "shop.payments.gateways.stripe_gateway": "shop.payments.gateways.stripe.client",
     "shop.reconciliation.arrivals": "shop.transfers.arrivals",
     "shop.reconciliation.books": "shop.transfers.lookup",
     "shop.reconciliation.decisions": "shop.reconciliation.staff_actions",
@@ -58,6 +63,19 @@ MODULES: dict[str, str | None] = {
 
 # Names that have left their module, by the path that they were released under.
 NAMES = {
+    "shop.payments.gateways.addresses.paddle_page": (
+        "shop.payments.gateways.paddle.page.paddle_page"
+    ),
+    "shop.payments.gateways.addresses.paddle_script": (
+        "shop.payments.gateways.paddle.page.paddle_script"
+    ),
+    "shop.payments.gateways.keys.HAS_SANDBOX": "shop.released.gateways.HAS_SANDBOX",
+    "shop.payments.gateways.keys.KEYS": "shop.released.gateways.KEYS",
+    "shop.payments.gateways.keys.SANDBOX": "shop.payments.declaration.SANDBOX",
+    "shop.payments.gateways.keys.WEBHOOK_SECRET": "shop.payments.declaration.WEBHOOK_SECRET",
+    "shop.payments.providers.BKASH_CHECKOUT": "shop.payments.gateways.bkash.PROVIDER",
+    "shop.payments.providers.PADDLE": "shop.payments.gateways.paddle.PROVIDER",
+    "shop.payments.providers.STRIPE": "shop.payments.gateways.stripe.PROVIDER",
     "shop.reconciliation.models.Credit": "shop.transfers.models.Credit",
     "shop.reconciliation.models.CreditKey": "shop.transfers.models.CreditKey",
     "shop.reconciliation.models.CreditStatus": "shop.transfers.models.CreditStatus",

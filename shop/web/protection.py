@@ -1,5 +1,7 @@
 """What every page gets: CSRF checks, a strict content policy, and no NUL bytes."""
 
+from collections.abc import Mapping
+
 from flask import Flask, Response, abort, g, request, session
 from flask_wtf import CSRFProtect
 from flask_wtf.csrf import generate_csrf
@@ -8,10 +10,21 @@ from shop.web.access import PageRule, rule_of
 
 _csrf = CSRFProtect()
 
-CONTENT_POLICY = (
-    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
-    "frame-ancestors 'none'; form-action 'self'"
-)
+_SOURCES = {
+    "default-src": "'self'",
+    "img-src": "'self' data:",
+    "object-src": "'none'",
+    "base-uri": "'none'",
+    "frame-ancestors": "'none'",
+    "form-action": "'self'",
+}
+
+
+def _policy(sources: Mapping[str, str]) -> str:
+    return "; ".join(f"{directive} {allowed}" for directive, allowed in sources.items())
+
+
+CONTENT_POLICY = _policy(_SOURCES)
 
 
 def install(app: Flask) -> None:
@@ -27,6 +40,13 @@ def form_token() -> str:
     if not session.permanent:
         session.permanent = True
     return str(generate_csrf())
+
+
+def widen_content_policy(allowed: Mapping[str, str]) -> None:
+    """Let this one answer use more sources, by directive."""
+    usual = _SOURCES["default-src"]
+    wider = {name: f"{_SOURCES.get(name, usual)} {more}" for name, more in allowed.items()}
+    g.content_policy = _policy(_SOURCES | wider)
 
 
 def _check_page_request() -> None:

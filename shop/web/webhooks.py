@@ -8,12 +8,14 @@ from flask.typing import ResponseReturnValue
 from shop.payments.gateways.events import store_event
 from shop.payments.gateways.interface import BadWebhook, GatewayRefused
 from shop.payments.gateways.registry import gateway_for
+from shop.payments.providers import GATEWAYS
 from shop.web.access import Rule
 from shop.web.tenancy import addressed_shop, enter_shop
 
 blueprint = Blueprint("webhooks", __name__, url_prefix="/webhooks")
 
 _LARGEST_BODY = 1024 * 1024
+_SENDERS = ", ".join(key for key, gateway in GATEWAYS.items() if gateway.has_webhooks)
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class WebhookRule(Rule):
 signed_by_gateway = WebhookRule()
 
 
-@blueprint.post("/<any(stripe, paddle):provider>")
+@blueprint.post(f"/<any({_SENDERS}):provider>")
 @signed_by_gateway
 def receive(provider: str) -> ResponseReturnValue:
     request.max_content_length = _LARGEST_BODY

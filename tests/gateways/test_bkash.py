@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from shop.core.scope import every
-from shop.payments.gateways.bkash_token import BkashToken
+from shop.payments.gateways.bkash.tokens import BkashToken
 from shop.payments.gateways.interface import GatewayDown
 from shop.payments.gateways.registry import gateway_for
 from shop.sales.paying.online_payment import come_back

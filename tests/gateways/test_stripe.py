@@ -11,7 +11,7 @@ from shop.core.scope import every
 from shop.jobs.sweep import sweep
 from shop.payments.balance import balance_of
 from shop.payments.gateways.payouts import refund_route
-from shop.payments.gateways.stripe_amounts import card_amount_problem, from_stripe, to_stripe
+from shop.payments.gateways.stripe.amounts import card_amount_problem, from_stripe, to_stripe
 from shop.plans.models import Plan
 from shop.sales.paying.online_payment import (
     confirm_attempt,

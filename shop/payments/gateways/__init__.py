@@ -1,1 +1,1 @@
-"""Services that take a payment online, behind one interface."""
+"""Services that take a payment online, behind one interface. Each folder here is one of them."""

@@ -5,10 +5,9 @@ from shop.payments.gateways.attempts import Attempt
 from shop.payments.gateways.interface import GatewayDown
 from shop.shops.current import current_shop, shop_url
 
-_PADDLE_SCRIPT_HOST = "https://cdn.paddle.com"
-
 
 def base_address(name: str, live: str) -> str:
+    """`name` is that of the gateway's folder, which also names its setting."""
     if override := settings().gateway_urls.get(name):
         return override.rstrip("/")
     if not settings().live_gateways:
@@ -16,13 +15,13 @@ def base_address(name: str, live: str) -> str:
     return live
 
 
-def paddle_script() -> str:
-    return f"{base_address('paddle', _PADDLE_SCRIPT_HOST)}/paddle/v2/paddle.js"
-
-
 def return_address(attempt: Attempt) -> str:
     return shop_url(current_shop(), f"/pay/{attempt.uid}/return")
 
 
-def paddle_page() -> str:
-    return shop_url(current_shop(), "/pay/paddle")
+def page_address(provider: str) -> str:
+    return shop_url(current_shop(), f"/pay/{provider}")
+
+
+def webhook_address(provider: str) -> str:
+    return shop_url(current_shop(), f"/webhooks/{provider}")

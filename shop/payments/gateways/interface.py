@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
 
@@ -99,6 +99,18 @@ class Billing:
     status: MandateStatus
     next_charge_at: datetime | None
     renewals: list[Captured]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A gateway's page in the shop, for a checkout that runs in the customer's browser."""
+
+    template: str
+    facts: Mapping[str, object]
+    # The payment that the address names. The template gets it as `attempt`, if the visitor may.
+    reference: str = ""
+    # Sources to add to the shop's content policy, by directive, on this page alone.
+    allowed: Mapping[str, str] = field(default_factory=dict)
 
 
 class Gateway(ABC):

@@ -7,7 +7,7 @@ from shop.core.columns import CreatedAt
 from shop.core.scope import first
 from shop.orders.models import Order
 from shop.payments.gateways.chores import Chore
-from shop.payments.providers import PADDLE
+from shop.payments.providers import RESELLERS
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
 
 
@@ -23,7 +23,7 @@ IN_FORCE = (MandateStatus.ACTIVE, MandateStatus.PAST_DUE)
 
 
 class Mandate(Chore):
-    """A customer's consent to be charged for renewals: a saved card, or a Paddle subscription."""
+    """A customer's consent to pay for renewals: a saved card, or a reseller's subscription."""
 
     __tablename__ = "gateway_mandates"
     __table_args__ = (Index(None, "shop_id", "reference"),)
@@ -59,7 +59,7 @@ def membership_mandate(customer_id: int) -> Mandate | None:
         Subscription.kind == SubscriptionKind.MEMBERSHIP
     )
     active = Mandate.subscription.has(Subscription.status == SubscriptionStatus.ACTIVE)
-    charging = active | (Mandate.provider == PADDLE.key)
+    charging = active | Mandate.provider.in_(RESELLERS)
     return first(Mandate, Mandate.status.in_(IN_FORCE), Mandate.subscription.has(theirs), charging)
 
 

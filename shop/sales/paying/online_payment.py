@@ -22,7 +22,7 @@ from shop.payments.gateways.attempts import (
 )
 from shop.payments.gateways.interface import Captured, GatewayDown, GatewayRefused, Unpaid
 from shop.payments.gateways.registry import gateway_for
-from shop.payments.providers import PROVIDERS, STRIPE, TEST_PROVIDER, Provider, enabled_providers
+from shop.payments.providers import PROVIDERS, TEST_PROVIDER, Provider, enabled_providers
 from shop.plans.models import Plan
 from shop.plans.offers import price_for
 from shop.sales.placing.ways_to_pay import pay_by
@@ -36,8 +36,9 @@ log = logging.getLogger(__name__)
 
 def intent_provider() -> str | None:
     """The gateway behind the API's payment intents, if the shop has one."""
-    if STRIPE in enabled_providers():
-        return STRIPE.key
+    for provider in enabled_providers():
+        if provider.takes_intents:
+            return provider.key
     return TEST_PROVIDER.key if current_shop().test_payments else None
 
 

@@ -18,7 +18,7 @@ from shop.payments.gateways.attempts import Attempt, AttemptStatus, Flow
 from shop.payments.gateways.interface import Billing, Captured
 from shop.payments.gateways.mandates import IN_FORCE, Mandate, MandateStatus
 from shop.payments.gateways.registry import gateway_for
-from shop.payments.providers import PADDLE
+from shop.payments.providers import RESELLERS
 from shop.plans.models import FREE_PLAN_KEY, MEMBERSHIP_DAYS, Plan
 from shop.sales.settling.captures import book_capture, flag_mismatch
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
@@ -63,8 +63,8 @@ def stop_outlived_mandates() -> None:
         or_(held.status == SubscriptionStatus.CANCELLED, replaced.exists())
     )
     expired = select(held.id).where(held.status == SubscriptionStatus.EXPIRED)
-    # Paddle may yet collect for a term that has lapsed. A saved card has no such use.
-    unused_card = (Mandate.provider != PADDLE.key) & Mandate.subscription_id.in_(expired)
+    # A reseller may yet collect for a term that has lapsed. A saved card has no such use.
+    unused_card = Mandate.provider.not_in(RESELLERS) & Mandate.subscription_id.in_(expired)
     outlived = (Mandate.status.in_(IN_FORCE), Mandate.subscription_id.in_(cancelled) | unused_card)
     # Most shops have no mandate, and are spared a look through every subscription.
     if first(Mandate, outlived[0]) and first(Mandate, *outlived):

@@ -9,20 +9,14 @@ from wtforms import BooleanField, PasswordField
 from wtforms.validators import Length
 
 from shop.accounts.roles import Permission
-from shop.payments.gateways.addresses import paddle_page
+from shop.payments.declaration import SANDBOX, WEBHOOK_SECRET
+from shop.payments.gateways.addresses import page_address, webhook_address
 from shop.payments.gateways.interface import GatewayDown
-from shop.payments.gateways.keys import (
-    HAS_SANDBOX,
-    KEYS,
-    SANDBOX,
-    WEBHOOK_SECRET,
-    keys_of,
-    missing_keys,
-)
+from shop.payments.gateways.keys import keys_asked_by, keys_of, missing_keys
 from shop.payments.gateways.registry import gateway_for
 from shop.payments.methods import MethodSetup, remove_keys, save_method
-from shop.payments.providers import PADDLE, PROVIDERS, TEST_PROVIDER, Provider
-from shop.shops.current import current_shop, shop_url
+from shop.payments.providers import GATEWAYS, PROVIDERS, TEST_PROVIDER, Provider
+from shop.shops.current import current_shop
 from shop.web.access import requires
 from shop.web.forms import Form, line_field, text_field
 from shop.web.responses import go_to
@@ -52,7 +46,7 @@ def edit(key: str) -> ResponseReturnValue:
         typed = form.data
         setup = MethodSetup(
             typed["enabled"],
-            keys={each.name: typed[each.name] or "" for each in KEYS.get(key, ())},
+            keys={each.name: typed[each.name] or "" for each in keys_asked_by(key)},
             sandbox=typed.get(SANDBOX, False),
             **{name: typed.get(name, "") for name in _TEXTS},
         )
@@ -60,14 +54,14 @@ def edit(key: str) -> ResponseReturnValue:
             save_method(provider, setup, by=signed_in_user())
             flash(_("Saved."))
             return go_to(url_for(".edit", key=key) if provider.is_gateway else url_for(".index"))
-    has_webhooks = any(each.name == WEBHOOK_SECRET for each in KEYS.get(key, ()))
+    gateway = GATEWAYS.get(key)
     return form.page(
         "backoffice/payment_methods/edit.html",
         provider=provider,
         has_keys=provider.is_gateway and not missing_keys(key, keys),
-        webhook_url=has_webhooks and shop_url(shop, f"/webhooks/{key}"),
+        webhook_url=gateway and gateway.has_webhooks and webhook_address(key),
         has_webhook_secret=bool(keys.get(WEBHOOK_SECRET)),
-        payment_link=provider is PADDLE and paddle_page(),
+        payment_link=gateway and gateway.setup.page_label and page_address(key),
     )
 
 
@@ -75,7 +69,7 @@ def edit(key: str) -> ResponseReturnValue:
 @requires(Permission.MANAGE_SHOP)
 def test_connection(key: str) -> ResponseReturnValue:
     try:
-        gateway_for(key if key in KEYS else abort(404)).check()
+        gateway_for(key if key in GATEWAYS else abort(404)).check()
     except GatewayDown as error:
         flash(_("The connection failed. %(reason)s", reason=error.detail), "error")
     else:
@@ -86,21 +80,21 @@ def test_connection(key: str) -> ResponseReturnValue:
 @blueprint.post("/<key>/removal")
 @requires(Permission.MANAGE_SHOP)
 def remove(key: str) -> ResponseReturnValue:
-    remove_keys(PROVIDERS[key] if key in KEYS else abort(404), by=signed_in_user())
+    remove_keys(GATEWAYS.get(key) or abort(404), by=signed_in_user())
     flash(_("The keys are removed."))
     return go_to(url_for(".edit", key=key))
 
 
 def _form(provider: Provider, stored: dict[str, str]) -> type[Form]:
     fields: dict[str, Any] = {"enabled": BooleanField(_("Offer this at checkout"))}
-    for key in KEYS.get(provider.key, ()):
+    for key in keys_asked_by(provider.key):
         fields[key.name] = PasswordField(
             str(key.label),
             [Length(max=500, message=_("That is too long."))],
             description=_("Stored. Leave this empty to keep it.") if stored.get(key.name) else "",
             render_kw={"autocomplete": "new-password"},
         )
-    if provider.key in HAS_SANDBOX:
+    if provider.key in GATEWAYS and GATEWAYS[provider.key].setup.has_sandbox:
         fields[SANDBOX] = BooleanField(_("These are sandbox keys"))
     if provider.account_label:
         fields["account"] = line_field(provider.account_label, optional=True)

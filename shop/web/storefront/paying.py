@@ -1,8 +1,8 @@
 """The way to a gateway's page, and back."""
 
-from urllib.parse import urlsplit
+from functools import partial
 
-from flask import Blueprint, abort, flash, g, make_response, render_template, request, url_for
+from flask import Blueprint, abort, flash, make_response, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
@@ -11,14 +11,13 @@ from shop.core.scope import one
 from shop.orders.finding import may_see
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
-from shop.payments.gateways.addresses import paddle_script
 from shop.payments.gateways.attempts import Attempt, Flow
 from shop.payments.gateways.interface import GatewayDown
-from shop.payments.gateways.keys import SANDBOX, keys_of
-from shop.payments.providers import PADDLE, enabled_providers
+from shop.payments.gateways.registry import page_of
+from shop.payments.providers import GATEWAYS, enabled_providers
 from shop.sales.paying.online_payment import come_back, find_attempt, start_page
-from shop.shops.current import current_shop
 from shop.web.access import public
+from shop.web.protection import widen_content_policy
 from shop.web.responses import go_to
 from shop.web.sessions import viewer
 
@@ -72,30 +71,18 @@ def back(uid: str) -> ResponseReturnValue:
     return _to_order(attempt.order)
 
 
-@blueprint.get("/paddle")
-@public
-def paddle() -> ResponseReturnValue:
-    """Paddle's default payment link. Its own emails lead here too, to change a card."""
-    keys = keys_of(current_shop().payment_method(PADDLE.key))
-    if not keys.get("client_token"):
-        abort(404)
-    attempt, script = find_attempt(request.args.get("_ptxn", "")), paddle_script()
-    if attempt and (attempt.provider != PADDLE.key or not may_see(attempt.order, viewer())):
+def _own_page(provider: str) -> ResponseReturnValue:
+    page = page_of(provider, request.args) or abort(404)
+    attempt = find_attempt(page.reference)
+    if attempt and (attempt.provider != provider or not may_see(attempt.order, viewer())):
         attempt = None
-    paddles = "{0.scheme}://{0.netloc} https://*.paddle.com".format(urlsplit(script))
-    # Paddle.js styles its overlay inline.
-    g.content_policy = (
-        f"default-src 'self' {paddles}; style-src 'self' 'unsafe-inline' {paddles}; "
-        f"img-src 'self' data: {paddles}; object-src 'none'; base-uri 'none'; "
-        "frame-ancestors 'none'; form-action 'self'"
-    )
-    return render_template(
-        "storefront/orders/paddle.html",
-        script=script,
-        client_token=keys["client_token"],
-        sandbox=keys.get(SANDBOX),
-        attempt=attempt,
-    )
+    widen_content_policy(page.allowed)
+    return render_template(page.template, attempt=attempt, **page.facts)
+
+
+for _key, _gateway in GATEWAYS.items():
+    if _gateway.page:
+        blueprint.add_url_rule(f"/{_key}", _key, public(partial(_own_page, _key)))
 
 
 def _page_attempt(uid: str) -> Attempt:

@@ -1,5 +1,5 @@
 from shop.core.scope import first
-from shop.payments.providers import PADDLE
+from shop.payments.providers import is_resold
 from shop.plans.models import Interval, Plan, PlanKind
 from shop.plans.offers import plans_on_sale, price_for
 from shop.shops.current import current_shop
@@ -15,7 +15,7 @@ api = Api("pricing", BILLING)
 @api.route("GET", "/pricing", Who.ANYONE)
 def paddle_pricing(query: PriceFilter) -> list[PricedPlan]:
     """List the plans with their Paddle prices"""
-    return [_priced(plan, query, PADDLE.key) for plan in plans_on_sale(PlanKind.MEMBERSHIP)]
+    return [_priced(plan, query, only_resold=True) for plan in plans_on_sale(PlanKind.MEMBERSHIP)]
 
 
 @api.route("GET", "/pricing/all", Who.ANYONE)
@@ -37,13 +37,13 @@ def membership_plan(uuid: str) -> Plan:
     return plan
 
 
-def _priced(plan: Plan, wanted: PriceFilter, only: str | None = None) -> PricedPlan:
+def _priced(plan: Plan, wanted: PriceFilter, *, only_resold: bool = False) -> PricedPlan:
     country = wanted.country_code or current_shop().country
     prices: dict[str, list[Price]] = {}
     for interval in [wanted.interval] if wanted.interval else list(Interval):
         for price in plan.prices:
             applies = price is price_for(plan, interval, country, price.provider)
-            if applies and only in (None, price.provider):
+            if applies and (is_resold(price.provider) or not only_resold):
                 written = Price(
                     id=uuid_of(price.uid),
                     provider=price.provider,
@@ -58,6 +58,6 @@ def _priced(plan: Plan, wanted: PriceFilter, only: str | None = None) -> PricedP
         plan_key=plan.key,
         display_features=plan.description or ", ".join(plan.highlights),
         features=plan.features,
-        is_paddle_enabled=any(price.provider == PADDLE.key for price in plan.prices),
+        is_paddle_enabled=any(is_resold(price.provider) for price in plan.prices),
         prices=prices,
     )

@@ -8,7 +8,7 @@ from shop.core.db import db
 from shop.core.scope import every, first, one
 from shop.orders.models import Order
 from shop.payments.models import Claim, ClaimStatus, Payment
-from shop.payments.providers import STRIPE, TEST_PROVIDER
+from shop.payments.providers import PROVIDERS, TEST_PROVIDER
 from shop.plans.models import Interval, Plan, PlanKind, PlanSnapshot
 from shop.plans.offers import plans_on_sale
 from shop.sales.paying.plan_purchase import purchase_plan, transfer_provider
@@ -182,9 +182,10 @@ def _paid_with(orders: list[Order]) -> dict[int | None, tuple[str, str]]:
     # A purchase files the method that the app named as its claim's note.
     named = {claim.key: claim.note for claim in claims}
     real = Payment.voided_at.is_(None) & (Payment.provider != TEST_PROVIDER.key)
+    cards = [key for key, provider in PROVIDERS.items() if provider.paid_by_card]
     found = {}
     for payment in every(Payment, Payment.order_id.in_(bought), real, order_by=Payment.id):
-        implied = "CARD" if payment.provider == STRIPE.key else payment.provider.upper()
+        implied = "CARD" if payment.provider in cards else payment.provider.upper()
         known = (m for m in (named.get(payment.key), implied) if m in get_args(shapes.Method))
         found[bought[payment.order_id]] = payment.transaction_id, next(known, None) or "OTHER"
     return found

@@ -13,7 +13,7 @@ from shop.catalog.models import Tier
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.core.text import slugify
-from shop.payments.providers import PADDLE, PROVIDERS, TEST_PROVIDER
+from shop.payments.providers import PROVIDERS, RESELLERS, TEST_PROVIDER
 from shop.plans.models import MANUAL_PRICE, Interval, Plan, PlanKind, PlanPrice
 from shop.shops.current import current_shop
 from shop.shops.formats import format_money
@@ -118,6 +118,9 @@ def _providers() -> list[tuple[str, Any]]:
     return [(MANUAL_PRICE, _("Any way to pay")), *own]
 
 
+_SELLERS = " / ".join(str(reseller.setup.name) for reseller in RESELLERS.values())
+
+
 class PriceForm(Form):
     currency = PickField(
         _l("Currency"), options.currencies, default=lambda: current_shop().currency
@@ -127,7 +130,7 @@ class PriceForm(Form):
     original_amount = MoneyField(_l("Price before"), hint=_l("Shown struck through."))
     provider = PickField(_l("When paid by"), _providers)
     country = PickField(_l("Country"), options.countries, blank=_l("Every country"), empty="")
-    paddle_price_id = line_field(_l("Paddle price id"), optional=True)
+    paddle_price_id = line_field(_l("%(seller)s price id", seller=_SELLERS), optional=True)
 
 
 class Prices(Screens[PlanPrice]):
@@ -148,8 +151,9 @@ class Prices(Screens[PlanPrice]):
 
     def finish(self, record: PlanPrice, uploads: Any) -> None:
         record.paddle_price_id = record.paddle_price_id or None
-        if record.provider == PADDLE.key and not record.paddle_price_id:
-            raise Refusal(_("A Paddle price needs its id."), field="paddle_price_id")
+        if (reseller := RESELLERS.get(record.provider)) and not record.paddle_price_id:
+            message = _("A %(seller)s price needs its id.", seller=reseller.setup.name)
+            raise Refusal(message, field="paddle_price_id")
         same = ("plan_id", "interval", "provider", "country")
         alike = (getattr(PlanPrice, name) == getattr(record, name) for name in same)
         self.require_unique(record, "provider", *alike)

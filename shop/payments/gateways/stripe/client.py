@@ -9,6 +9,7 @@ import stripe
 
 from shop.core.money import Money
 from shop.core.settings import settings
+from shop.payments.declaration import WEBHOOK_SECRET
 from shop.payments.gateways.addresses import base_address, return_address
 from shop.payments.gateways.attempts import Attempt, Flow
 from shop.payments.gateways.events import Notice
@@ -23,10 +24,9 @@ from shop.payments.gateways.interface import (
     Started,
     Unpaid,
 )
-from shop.payments.gateways.keys import WEBHOOK_SECRET
 from shop.payments.gateways.mandates import Mandate
 from shop.payments.gateways.payouts import Payout, PayoutStatus
-from shop.payments.gateways.stripe_amounts import from_stripe, to_stripe
+from shop.payments.gateways.stripe.amounts import from_stripe, to_stripe
 from shop.shops.current import current_shop
 
 stripe.enable_telemetry = False

@@ -8,9 +8,10 @@ import requests
 
 from shop.core.money import Money
 from shop.core.settings import settings
+from shop.payments.declaration import SANDBOX
 from shop.payments.gateways.addresses import base_address, return_address
 from shop.payments.gateways.attempts import Attempt
-from shop.payments.gateways.bkash_token import shared_token
+from shop.payments.gateways.bkash.tokens import shared_token
 from shop.payments.gateways.interface import (
     Captured,
     Gateway,
@@ -20,7 +21,6 @@ from shop.payments.gateways.interface import (
     Started,
     Unpaid,
 )
-from shop.payments.gateways.keys import SANDBOX
 from shop.payments.gateways.payouts import Payout, PayoutStatus
 
 _SUCCESS = "0000"

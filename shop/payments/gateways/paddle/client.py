@@ -1,4 +1,4 @@
-"""Paddle Billing, which resells memberships.
+"""Paddle's transactions, adjustments and subscriptions.
 
 Paddle may add tax and change the currency. The shop's books keep the plan's price, so refunds are
 converted in proportion.
@@ -23,7 +23,8 @@ from requests import RequestException
 from shop.core import clock
 from shop.core.money import Money, round_half_up
 from shop.core.settings import settings
-from shop.payments.gateways.addresses import base_address, paddle_page
+from shop.payments.declaration import SANDBOX, WEBHOOK_SECRET
+from shop.payments.gateways.addresses import base_address
 from shop.payments.gateways.attempts import Attempt
 from shop.payments.gateways.events import Notice
 from shop.payments.gateways.interface import (
@@ -38,8 +39,8 @@ from shop.payments.gateways.interface import (
     Started,
     Unpaid,
 )
-from shop.payments.gateways.keys import SANDBOX, WEBHOOK_SECRET
 from shop.payments.gateways.mandates import Mandate, MandateStatus
+from shop.payments.gateways.paddle.page import paddle_page
 from shop.payments.gateways.payouts import Payout, PayoutStatus
 
 # The SDK allows five seconds, which a clock slightly off would fail. A replay changes nothing.
