@@ -1,8 +1,12 @@
-"""Static files under fingerprinted names, and compression for everything that is text."""
+"""Static files under fingerprinted names, and compression for everything that is text.
+
+A folder of stylesheets is served as one: `static/shop/*.css`, in order of name, is `shop.css`.
+"""
 
 import gzip
 import hashlib
 import mimetypes
+import re
 from dataclasses import dataclass
 from functools import cache
 
@@ -14,6 +18,10 @@ from shop.web.access import shopless
 FOR_A_YEAR = "public, max-age=31536000, immutable"
 _TEXT = ("text/", "application/json", "application/xml", "image/svg")
 _WORTH_COMPRESSING = 600
+_CSS_STRING = r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'"""
+_CSS_COMMENT = re.compile(rf"({_CSS_STRING})|/\*.*?\*/", re.DOTALL)
+# A space before a colon stays: `a :hover` is not `a:hover`.
+_CSS_SPACE = re.compile(rf"({_CSS_STRING})|\s*([{{}};,>])\s*|(:)\s+|\s+")
 
 
 @dataclass(frozen=True)
@@ -25,12 +33,25 @@ class _Asset:
 
 @cache
 def _assets() -> dict[str, _Asset]:
-    files = {p.relative_to(STATIC).as_posix(): p for p in STATIC.rglob("*") if p.is_file()}
-    contents = {name: path.read_bytes() for name, path in files.items() if "fonts/" not in name}
+    contents: dict[str, bytes] = {}
+    for path in sorted(STATIC.rglob("*")):
+        name = path.relative_to(STATIC)
+        if path.suffix == ".css" and "vendor" not in name.parts:
+            sheet = f"{name.parent}.css" if name.parent.name else name.name
+            rules = squeeze_css(path.read_text(encoding="utf-8"))
+            contents[sheet] = contents.get(sheet, b"") + rules.encode()
+        elif path.is_file() and "fonts" not in name.parts:
+            contents[name.as_posix()] = path.read_bytes()
     return {
         name: _Asset(hashlib.sha256(data).hexdigest()[:10], data, gzip.compress(data, 9, mtime=0))
         for name, data in contents.items()
     }
+
+
+def squeeze_css(source: str) -> str:
+    """Drops comments and the spaces that mean nothing. Quoted text stays as it is."""
+    rules = _CSS_COMMENT.sub(lambda found: found[1] or "", source)
+    return _CSS_SPACE.sub(lambda found: found[1] or found[2] or found[3] or " ", rules).strip()
 
 
 def asset_url(name: str) -> str:

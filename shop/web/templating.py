@@ -1,8 +1,10 @@
-"""What templates can call."""
+"""How templates are compiled, and what they can call."""
 
+import re
 from urllib.parse import quote, urlencode, urljoin
 
 from flask import Flask
+from jinja2.ext import Extension
 
 from shop.catalog.pictures import WIDTHS, Picture
 from shop.core.money import Money
@@ -15,10 +17,25 @@ from shop.web.labels import label
 from shop.web.responses import url_with, wants_fragment
 from shop.web.sessions import viewer
 
+_INDENT = re.compile(r"(<(pre|textarea)\b.*?</\2>)|^[ \t]+", re.DOTALL | re.MULTILINE)
+
+
+class Unindented(Extension):
+    """Indentation is for whoever reads the template, so it is dropped once, before compiling.
+
+    Line breaks stay, so words stay apart and errors name the right line. Plain-text mail, `<pre>`
+    and `<textarea>` show their spaces, and keep them.
+    """
+
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        is_html = name is not None and name.endswith(".html")
+        return _INDENT.sub(lambda found: found[1] or "", source) if is_html else source
+
 
 def install(app: Flask) -> None:
     templates = app.jinja_env
     templates.trim_blocks = templates.lstrip_blocks = True
+    templates.add_extension(Unindented)
     # Jinja chains the two, and walks the chain at every render and import.
     templates.make_globals = lambda d: templates.globals | dict(d or {})  # type: ignore[method-assign]
     templates.filters.update(
