@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+TEMPLATES := templates $(wildcard shop/payments/gateways/*/templates)
 
 .PHONY: run test check format bench
 
@@ -15,14 +16,14 @@ check: .venv/.checks
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/djlint templates --lint --check
+	$(BIN)/djlint $(TEMPLATES) --lint --check
 	$(BIN)/python -m scripts.stylesheets --check
 
 format: .venv/.checks
 	$(BIN)/ruff format .
 	$(BIN)/python -m scripts.stylesheets
 	@# djlint also exits with 1 when it has rewritten a file, unless told only to warn.
-	$(BIN)/djlint templates --reformat --quiet --warn
+	$(BIN)/djlint $(TEMPLATES) --reformat --quiet --warn
 
 bench: .venv/.test
 	for name in repricing scale product_import matching load faults; do $(BIN)/python -m benchmarks.$$name || exit; done

@@ -6,7 +6,6 @@ from flask import Flask
 
 import shop.schema  # noqa: F401
 from shop.core.db import db, engine_options
-from shop.core.paths import TEMPLATES
 from shop.core.settings import Settings
 from shop.reconciliation.bookkeeping import CreditBookkeeper
 from shop.sales.settling.bookkeeper import appoint
@@ -15,7 +14,7 @@ from shop.web.setup import set_up_web
 
 def create_app(settings: Settings | None = None) -> Flask:
     settings = settings or Settings.from_environment(os.environ)
-    app = Flask("shop", template_folder=TEMPLATES, static_folder=None)
+    app = Flask("shop", static_folder=None)
     app.config.update(
         SETTINGS=settings,
         SECRET_KEY=settings.secret_key,

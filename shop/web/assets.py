@@ -12,7 +12,7 @@ from functools import cache
 
 from flask import Flask, Response, abort, request
 
-from shop.core.paths import STATIC
+from shop.core.paths import GATEWAY_FOLDERS, STATIC
 from shop.web.access import shopless
 
 FOR_A_YEAR = "public, max-age=31536000, immutable"
@@ -34,8 +34,9 @@ class _Asset:
 @cache
 def _assets() -> dict[str, _Asset]:
     contents: dict[str, bytes] = {}
-    for path in sorted(STATIC.rglob("*")):
-        name = path.relative_to(STATIC)
+    roots = (STATIC, *(folder / "static" for folder in GATEWAY_FOLDERS))
+    files = {path.relative_to(root): path for root in roots for path in root.rglob("*")}
+    for name, path in sorted(files.items()):
         if path.suffix == ".css" and "vendor" not in name.parts:
             sheet = f"{name.parent}.css" if name.parent.name else name.name
             rules = squeeze_css(path.read_text(encoding="utf-8"))

@@ -4,10 +4,12 @@ import re
 from urllib.parse import quote, urlencode, urljoin
 
 from flask import Flask
+from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader
 from jinja2.ext import Extension
 
 from shop.catalog.pictures import WIDTHS, Picture
 from shop.core.money import Money
+from shop.core.paths import GATEWAY_FOLDERS, TEMPLATES
 from shop.core.scope import scoped_shop_id
 from shop.orders.sums import sum_rows, tax_name
 from shop.payments.providers import provider_label
@@ -33,6 +35,8 @@ class Unindented(Extension):
 
 
 def install(app: Flask) -> None:
+    gateways = {folder.name: FileSystemLoader(folder / "templates") for folder in GATEWAY_FOLDERS}
+    app.jinja_loader = ChoiceLoader([FileSystemLoader(TEMPLATES), PrefixLoader(gateways)])
     templates = app.jinja_env
     templates.trim_blocks = templates.lstrip_blocks = True
     templates.add_extension(Unindented)

@@ -10,6 +10,7 @@ from shop.jobs.mail_content import write_letter
 from shop.jobs.sweep import sweep
 from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
+from shop.outbox.models import Message
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
 from shop.sales.paying.online_payment import come_back
 from shop.sales.placing.ways_to_pay import ways_to_pay
@@ -131,9 +132,14 @@ def test_past_due_extends_nothing_and_a_late_payment_brings_it_back(paddle, purc
         hear(visit(), paddle, paddle.event(topic, paddle.subscription))
     (notice,) = mail("renewal_past_due")
     assert membership().ends_at == end and "failed" in write_letter(notice).subject
+    assert "link in Paddle's email" in write_letter(notice).text
+    as_first_released = Message(topic=notice.topic, payload=dict(notice.payload))
+    del as_first_released.payload["seller"]
+    assert write_letter(as_first_released) == write_letter(notice)
     time.shift(timedelta(days=35))
     sweep()
-    assert membership().is_free and "last payment failed" in visit("customer").get("/membership")
+    assert membership().is_free
+    assert "failed. Follow the link in Paddle's email" in visit("customer").get("/membership")
     hear(visit(), paddle, paddle.event("transaction.completed", paddle.renew()))
     sweep()
     assert not membership().is_free and paddle.sent("/cancel") == []

@@ -18,7 +18,7 @@ from shop.payments.gateways.attempts import Attempt, AttemptStatus, Flow
 from shop.payments.gateways.interface import Billing, Captured
 from shop.payments.gateways.mandates import IN_FORCE, Mandate, MandateStatus
 from shop.payments.gateways.registry import gateway_for
-from shop.payments.providers import RESELLERS
+from shop.payments.providers import RESELLERS, provider_label
 from shop.plans.models import FREE_PLAN_KEY, MEMBERSHIP_DAYS, Plan
 from shop.sales.settling.captures import book_capture, flag_mismatch
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
@@ -77,7 +77,9 @@ def _take_standing(mandate: Mandate, billing: Billing) -> None:
     if billing.status is not mandate.status and (subscription := mandate.subscription):
         log_subscription(subscription, f"subscription.renewals_{billing.status}")
         if billing.status is MandateStatus.PAST_DUE:
-            mail_subscriber(subscription, "renewal_past_due")
+            mail_subscriber(
+                subscription, "renewal_past_due", seller=provider_label(mandate.provider)
+            )
     mandate.status, mandate.tries = billing.status, 0
     if mandate.in_force:
         # Soon after the next charge, in case its webhook is lost.

@@ -25,7 +25,7 @@ def checkout_page(keys: Mapping[str, str], query: Mapping[str, str]) -> Page | N
     script = paddle_script()
     paddles = "{0.scheme}://{0.netloc} https://*.paddle.com".format(urlsplit(script))
     return Page(
-        "storefront/orders/paddle.html",
+        "paddle/checkout.html",
         {"script": script, "client_token": keys["client_token"], "sandbox": keys.get(SANDBOX)},
         reference=query.get("_ptxn", ""),
         # Paddle.js styles its overlay inline.
