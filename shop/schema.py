@@ -27,6 +27,7 @@ import shop.reports.indexes
 import shop.shops.models
 import shop.shops.pages
 import shop.subscriptions.models
+import shop.subscriptions.periods
 import shop.trades.models
 import shop.transfers.models
 import shop.vouchers.models  # noqa: F401

@@ -63,6 +63,7 @@ MODULES: dict[str, str | None] = {
 
 # Names that have left their module, by the path that they were released under.
 NAMES = {
+    "shop.subscriptions.memberships.set_end": "shop.released.memberships.set_end",
     "shop.payments.gateways.addresses.paddle_page": (
         "shop.payments.gateways.paddle.page.paddle_page"
     ),

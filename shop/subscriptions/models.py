@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
+from math import ceil
 
 from sqlalchemy import CheckConstraint, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -15,6 +16,7 @@ from shop.core.scope import ShopRecord
 from shop.plans.models import FREE_PLAN_KEY, PlanSnapshot
 from shop.pricing.basket import Promotion
 from shop.shops.current import current_shop
+from shop.subscriptions.shop_days import between, days_after
 
 
 class SubscriptionKind(StrEnum):
@@ -80,6 +82,7 @@ class Subscription(ShopRecord):
         CheckConstraint("coupon_cycles_left >= 0", name="cycles_not_negative"),
         Index(None, "shop_id", "kind", "status", "ends_at"),
         Index(None, "shop_id", "kind", "status", "notice_at"),
+        Index(None, "shop_id", "kind", "status", "plan_changes_at"),
     )
 
     uid: Mapped[Uid]
@@ -95,10 +98,12 @@ class Subscription(ShopRecord):
     supply: Mapped[Supply | None] = mapped_column(Document(Supply))
 
     starts_at: Mapped[datetime]
-    # None never ends. For a supply it is the next delivery.
+    # Where its last period ends; None never ends. For a supply it is the next delivery.
     ends_at: Mapped[datetime | None]
     # When the reminder, or a supply's renewal order, is due. Cleared once that is done.
     notice_at: Mapped[datetime | None]
+    # While an earlier plan runs out first, `plan` is that one and `plan_id` the one to come.
+    plan_changes_at: Mapped[datetime | None]
     paused_at: Mapped[datetime | None]
     cancelled_at: Mapped[datetime | None]
     cancellation_reason: Mapped[str] = mapped_column(default="")
@@ -134,7 +139,7 @@ class Subscription(ShopRecord):
         if self.ends_at is None or self.kind is SubscriptionKind.SUPPLY:
             return None
         grace = current_shop().grace_days if self.kind is SubscriptionKind.MEMBERSHIP else 0
-        return self.ends_at + timedelta(days=grace)
+        return days_after(self.ends_at, grace)
 
     @property
     def status_now(self) -> SubscriptionStatus:
@@ -157,4 +162,5 @@ class Subscription(ShopRecord):
     def days_left(self) -> int | None:
         if self.ends_at is None:
             return None
-        return clock.days_until(self.ends_at, self.paused_at) if self.is_running else 0
+        left = between(self.paused_at or clock.now(), self.ends_at)
+        return ceil(left / timedelta(days=1)) if self.is_running else 0

@@ -1,6 +1,6 @@
 """How long a payment lasts. Pure rules."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from fractions import Fraction
 
 from shop.core.money import round_half_up
@@ -10,9 +10,22 @@ _SECOND = timedelta(seconds=1)
 _LONGEST_CREDIT = timedelta(days=36_500)
 
 
-def renewed_end(current_end: datetime | None, now: datetime, days: int) -> datetime:
+def moved_by(moment: datetime, length: timedelta, zone: tzinfo) -> datetime:
+    """By that zone's wall clock."""
+    moved = (moment.astimezone(zone) + length).astimezone(UTC) if length else moment
+    # An hour comes twice when the clocks go back.
+    return max(moved, moment) if length > timedelta(0) else moved
+
+
+def renewed_end(
+    current_end: datetime | None, now: datetime, days: int, zone: tzinfo = UTC
+) -> datetime:
     """A renewal adds to the later of now and the current end."""
-    return max(current_end or now, now) + timedelta(days=days)
+    return moved_by(max(current_end or now, now), timedelta(days=days), zone)
+
+
+def scaled(length: timedelta, rate: Fraction) -> timedelta:
+    return min(round_half_up(length // _SECOND * rate), _LONGEST_CREDIT // _SECOND) * _SECOND
 
 
 def unused_value(value: int, valued_from: datetime, ends_at: datetime, now: datetime) -> int:

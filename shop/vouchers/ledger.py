@@ -1,6 +1,6 @@
 """Every change to a voucher. Each is one statement, however many vouchers it touches."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from flask_babel import gettext as _
@@ -13,6 +13,8 @@ from shop.core.errors import Refusal
 from shop.core.ids import readable_code
 from shop.orders.models import Order
 from shop.subscriptions.models import Subscription, SubscriptionStatus
+from shop.subscriptions.periods import Period, Standing
+from shop.subscriptions.shop_days import after
 from shop.vouchers.models import UNSPENT, Voucher, VoucherStatus
 from shop.vouchers.wallet import is_lapsed, is_spendable
 
@@ -47,12 +49,20 @@ def redeem(order: Order) -> None:
 
 
 def restore(order: Order, reason: str) -> None:
-    """Vouchers outlive an expired subscription, but not a cancelled one."""
+    """Vouchers outlive an expired plan. Gifts outlive a cancelled one, but not its payment."""
     spent = Voucher.order_id == order.id
     freed = {"order_id": None, "restored_at": clock.now(), "restoration_reason": reason}
     cancelled = Voucher.subscription.has(Subscription.status == SubscriptionStatus.CANCELLED)
-    _change(spent & ~Voucher.given & cancelled, status=VoucherStatus.CANCELLED, **freed)
+    void = (~Voucher.given & cancelled) | is_unpaid_for()
+    _change(spent & void, status=VoucherStatus.CANCELLED, **freed)
     _change(spent, status=VoucherStatus.RESTORED, **freed)
+
+
+def is_unpaid_for() -> ColumnElement[bool]:
+    taken_back = select(Period.id).where(
+        Period.subscription_id == Voucher.subscription_id, Period.standing == Standing.TAKEN_BACK
+    )
+    return taken_back.correlate(Voucher).exists()
 
 
 def give(subscription: Subscription, count: int, to_customer_id: int) -> None:
@@ -79,6 +89,21 @@ def cancel_unspent(subscription: Subscription) -> int:
     return _change(unspent, status=VoucherStatus.CANCELLED)
 
 
+def withdraw_given(subscription: Subscription) -> int:
+    unspent = _given(subscription) & Voucher.status.in_(UNSPENT) & ~is_lapsed()
+    return _change(unspent, status=VoucherStatus.CANCELLED)
+
+
+def reinstate_given(subscription: Subscription, stopped_for: timedelta) -> None:
+    """Each keeps the time that it had left, which the giver's pauses never added to."""
+    alive = _given(subscription) & (Voucher.status != VoucherStatus.EXPIRED)
+    dates = select(Voucher.expires_at).where(alive).distinct().order_by(Voucher.expires_at.desc())
+    for expires_at in db.session.scalars(dates).all():
+        later = after(expires_at, stopped_for)
+        _change(alive & (Voucher.expires_at == expires_at), expires_at=later)
+    _change(alive & (Voucher.status == VoucherStatus.CANCELLED), status=VoucherStatus.AVAILABLE)
+
+
 def reinstate(subscription: Subscription, expires_at: datetime) -> None:
     kept = _kept(subscription)
     _change(kept & (Voucher.status == VoucherStatus.CANCELLED), status=VoucherStatus.AVAILABLE)
@@ -92,6 +117,10 @@ def expire_lapsed(limit: int) -> int:
 
 def _kept(subscription: Subscription) -> ColumnElement[bool]:
     return (Voucher.subscription_id == subscription.id) & ~Voucher.given
+
+
+def _given(subscription: Subscription) -> ColumnElement[bool]:
+    return (Voucher.subscription_id == subscription.id) & Voucher.given
 
 
 def _first(count: int, condition: ColumnElement[bool]) -> ColumnElement[bool]:

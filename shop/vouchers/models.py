@@ -37,6 +37,7 @@ class Voucher(ShopRecord):
     # Who holds it now.
     customer_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     # A gift counts as used for its subscription, whose pause or cancellation no longer reaches it.
+    # It is withdrawn only with the payment for it.
     given: Mapped[bool] = mapped_column(default=False)
     paused: Mapped[bool] = mapped_column(default=False)
     # None is any meal.

@@ -5,14 +5,15 @@ from datetime import datetime, timedelta
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
-from shop.core.scope import one
+from shop.core.scope import every, one
 from shop.coupons.models import Coupon
 from shop.orders.models import LineKind, Order, Origin
 from shop.plans.models import PlanKind, PlanSnapshot
 from shop.sales.quoting.plan_offer import plan_problem
 from shop.shops.current import current_shop
 from shop.subscriptions.finding import meal_record
-from shop.subscriptions.memberships import close, grant_term
+from shop.subscriptions.meal_terms import prolong
+from shop.subscriptions.memberships import close, grant_term, restore_period
 from shop.subscriptions.models import (
     CarriedCoupon,
     Subscription,
@@ -22,6 +23,8 @@ from shop.subscriptions.models import (
     SupplyItem,
 )
 from shop.subscriptions.notices import log_subscription
+from shop.subscriptions.periods import Period, Source, Standing, add_period, period_of
+from shop.subscriptions.shop_days import between, days_after
 from shop.subscriptions.supplies import schedule_delivery
 from shop.subscriptions.terms import renewed_end
 from shop.vouchers import ledger
@@ -33,11 +36,18 @@ def grant_problem(order: Order) -> Refusal | None:
 
 
 def grant(order: Order) -> Subscription | None:
+    """An order gives its time once: paid again after an undo, it goes on where it stopped."""
+    order.revoked_at = None
     if order.plan and order.customer_id:
-        if order.plan.kind is PlanKind.MEAL and order.subscription_id:
-            subscription = _reinstate(one(Subscription, Subscription.id == order.subscription_id))
+        if (period := period_of(order)) is None:
+            paid = value_paid(order)
+            subscription = grant_plan(order.customer_id, order.plan, paid=paid, order=order)
+        elif period.standing is not Standing.TAKEN_BACK:
+            return period.subscription
+        elif order.plan.kind is PlanKind.MEAL:
+            subscription = _reinstate(period)
         else:
-            subscription = grant_plan(order.customer_id, order.plan, paid=value_paid(order))
+            subscription = restore_period(period)
     elif order.term_days and order.origin is Origin.RENEWAL:
         subscription = _renew_supply(order, order.term_days)
     elif order.term_days:
@@ -54,12 +64,14 @@ def value_paid(order: Order) -> int:
     return order.total if order.tax_included else order.total - order.tax
 
 
-def grant_plan(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscription:
+def grant_plan(
+    customer_id: int, plan: PlanSnapshot, *, paid: int, order: Order | None = None
+) -> Subscription:
     if plan.kind is PlanKind.MEMBERSHIP:
-        return grant_term(customer_id, plan, paid=paid)
+        return grant_term(customer_id, plan, paid=paid, order=order)
     now = clock.now()
     _close_lapsed(customer_id, plan.plan_id)
-    ends_at = now + timedelta(days=plan.days or 0)
+    ends_at = days_after(now, plan.days or 0)
     subscription = _start(
         now,
         kind=SubscriptionKind.MEAL,
@@ -71,18 +83,22 @@ def grant_plan(customer_id: int, plan: PlanSnapshot, *, paid: int) -> Subscripti
         currency=plan.currency,
         vouchers_expire_at=voucher_expiry(now, ends_at, plan.voucher_days, current_shop().zone),
     )
+    source, length = Source.ORDER if order else Source.GIVEN_PLAN, timedelta(days=plan.days or 0)
+    add_period(subscription, source, plan, length, start=now, value=paid, order=order)
     ledger.issue(subscription, plan.total_vouchers, plan.voucher_window)
     return subscription
 
 
-def _reinstate(meals: Subscription) -> Subscription:
-    """A meal plan whose payment was undone goes on where it stopped: spent vouchers stay spent."""
-    if not (meals.cancelled_at and meals.plan_id and meals.ends_at and meals.vouchers_expire_at):
+def _reinstate(bought: Period) -> Subscription:
+    """Spent vouchers stay spent, and those given away return to whoever held them."""
+    meals, now = bought.subscription, clock.now()
+    if not (meals.cancelled_at and meals.plan_id and meals.vouchers_expire_at):
         return meals
     _close_lapsed(meals.customer_id, meals.plan_id)
-    stopped_for = clock.now() - (meals.paused_at or meals.cancelled_at)
-    meals.ends_at += stopped_for
-    meals.vouchers_expire_at += stopped_for
+    ledger.reinstate_given(meals, between(meals.cancelled_at, now))
+    for period in every(Period, Period.subscription_id == meals.id):
+        period.standing = Standing.HELD
+    prolong(meals, between(meals.paused_at or meals.cancelled_at, now), Source.PAUSE)
     meals.status, meals.cancellation_reason = SubscriptionStatus.ACTIVE, ""
     meals.paused_at = meals.cancelled_at = meals.refund_amount = None
     ledger.reinstate(meals, meals.vouchers_expire_at)
@@ -128,13 +144,14 @@ def _start_supply(order: Order, term_days: int) -> Subscription:
             language=order.language,
         ),
     )
-    schedule_delivery(subscription, renewed_end(None, subscription.starts_at, term_days))
+    schedule_delivery(subscription, days_after(subscription.starts_at, term_days))
     return subscription
 
 
 def _renew_supply(order: Order, term_days: int) -> Subscription:
     subscription = one(Subscription, Subscription.id == order.subscription_id)
-    schedule_delivery(subscription, renewed_end(subscription.ends_at, clock.now(), term_days))
+    next_at = renewed_end(subscription.ends_at, clock.now(), term_days, current_shop().zone)
+    schedule_delivery(subscription, next_at)
     log_subscription(subscription, "subscription.renewed")
     return subscription
 

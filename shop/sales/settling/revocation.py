@@ -1,6 +1,4 @@
-"""Taking back what a paid order granted, when it is cancelled or refunded in whole."""
-
-from datetime import timedelta
+"""Taking back what a paid order granted, when it is undone, cancelled or refunded in whole."""
 
 from shop.audit.log import Actor
 from shop.core import clock
@@ -8,11 +6,15 @@ from shop.core.db import db
 from shop.core.scope import first
 from shop.orders.models import Order, Origin
 from shop.plans.offers import free_plan
-from shop.sales.settling.grants import value_paid
-from shop.subscriptions.memberships import drop_to_free, membership_record, set_end
+from shop.subscriptions.memberships import (
+    drop_to_free,
+    follow_periods,
+    holder_of_periods,
+    membership_record,
+)
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription
-from shop.subscriptions.terms import time_bought, unused_value
+from shop.subscriptions.periods import Period, Standing, end_periods, period_of
 from shop.vouchers import ledger
 
 
@@ -22,59 +24,57 @@ def revoke(order: Order, reason: str, *, by: Actor | None) -> None:
         return
     order.revoked_at = clock.now()
     subscription = first(Subscription, Subscription.id == order.subscription_id)
-    if subscription is None or subscription.status is SubscriptionStatus.CANCELLED:
+    if subscription is None:
         return
     if order.coupon_id and subscription.coupon and subscription.coupon.code == order.coupon_code:
         # The later cycles came with this order's use of the coupon.
         subscription.coupon, subscription.coupon_cycles_left = None, 0
+    period = period_of(order)
     if subscription.kind is SubscriptionKind.MEMBERSHIP:
-        held = _holder_of_its_days(subscription, order)
-        if held is None or _shortened(*held, order):
-            return
-        subscription = held[0]
-    elif order.origin is Origin.RENEWAL:
+        if period:
+            _take_back_days(period, reason, by)
         return
-    end_subscription(subscription, reason, by=by)
+    if period:
+        period.standing = Standing.TAKEN_BACK
+        ledger.withdraw_given(subscription)
+    if subscription.status is not SubscriptionStatus.CANCELLED and (
+        period or order.origin is not Origin.RENEWAL
+    ):
+        end_subscription(subscription, reason, by=by)
 
 
 def end_subscription(subscription: Subscription, reason: str, *, by: Actor | None) -> None:
     """End it now, with no refund of its own. A member drops to the Free plan."""
     ledger.cancel_unspent(subscription)
-    subscription.status, subscription.cancelled_at = SubscriptionStatus.CANCELLED, clock.now()
-    subscription.cancellation_reason, subscription.notice_at = reason, None
-    log_subscription(subscription, "subscription.cancelled", by=by, reason=reason)
+    end_periods(subscription, clock.now())
+    _cancel(subscription, reason, by)
     if subscription.kind is SubscriptionKind.MEMBERSHIP and subscription.customer_id:
-        db.session.flush()
         drop_to_free(subscription.customer_id, free_plan())
 
 
-def _holder_of_its_days(
-    bought: Subscription, order: Order
-) -> tuple[Subscription, timedelta | None] | None:
-    """The membership that has the order's days now, and how many. No number means all it has."""
-    term = timedelta(days=order.plan.days) if order.plan and order.plan.days else None
-    if bought.status is SubscriptionStatus.ACTIVE:
-        return bought, term
-    later = membership_record(bought.customer_id or 0)
-    if not (later and later.ends_at and later.plan and later.plan.days and term and order.paid_at):
-        return None
-    # A change of plan turned what was left of the order into days of the new plan.
-    changed_at, its_end = later.starts_at, order.paid_at + term
-    if changed_at >= its_end:
-        return None
-    if later.currency != order.currency or not later.plan.price:
-        return later, its_end - changed_at
-    left = unused_value(value_paid(order), order.paid_at, its_end, changed_at)
-    return later, time_bought(left, price=later.plan.price, days=later.plan.days)
+def _cancel(subscription: Subscription, reason: str, by: Actor | None) -> None:
+    subscription.status, subscription.cancelled_at = SubscriptionStatus.CANCELLED, clock.now()
+    subscription.cancellation_reason = reason
+    subscription.notice_at = subscription.plan_changes_at = None
+    log_subscription(subscription, "subscription.cancelled", by=by, reason=reason)
+    db.session.flush()
 
 
-def _shortened(membership: Subscription, days: timedelta | None, order: Order) -> bool:
-    if membership.ends_at is None or days is None:
-        return False
-    now, ends_at = clock.now(), membership.ends_at - days
-    if ends_at <= now:
-        return False
-    value = unused_value(membership.value, membership.valued_from, membership.ends_at, now)
-    membership.value, membership.valued_from = max(0, value - value_paid(order)), now
-    set_end(membership, ends_at)
-    return True
+def _take_back_days(period: Period, reason: str, by: Actor | None) -> None:
+    """Only what is unused. If the order changed the plan, the member returns to the one before."""
+    period.stop(Standing.TAKEN_BACK, clock.now())
+    held = membership_record(period.customer_id)
+    if held is None or held.is_free:
+        return
+    if (found := holder_of_periods(period.customer_id)) is None:
+        if held is period.subscription:
+            end_subscription(held, reason, by=by)
+    elif found[0] is held:
+        ended_at = held.ends_at
+        follow_periods(period.customer_id)
+        if held.ends_at != ended_at:
+            log_subscription(held, "subscription.shortened", by=by, reason=reason)
+    else:
+        _cancel(held, reason, by)
+        follow_periods(period.customer_id)
+        log_subscription(found[0], "subscription.started", by=by)

@@ -14,9 +14,11 @@ from shop.sales.quoting.plan_offer import PlanUnavailable, plan_problem
 from shop.sales.settling.grants import grant_plan
 from shop.sales.undoing.meal_plans import NotRunning
 from shop.shops.current import current_shop
-from shop.subscriptions.memberships import set_end
+from shop.subscriptions.meal_terms import prolong
+from shop.subscriptions.memberships import add_days
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.subscriptions.notices import log_subscription
+from shop.subscriptions.periods import Source
 from shop.vouchers import ledger
 
 
@@ -41,11 +43,9 @@ def give_days(subscription: Subscription, days: int, reason: str, *, by: Actor) 
         raise NotRunning
     if subscription.ends_at is None:
         raise Refusal(_("This plan never ends."))
-    extra = timedelta(days=days)
     if subscription.vouchers_expire_at:
-        subscription.ends_at += extra
-        subscription.vouchers_expire_at += extra
+        prolong(subscription, timedelta(days=days), Source.GIVEN_DAYS)
         ledger.extend(subscription, subscription.vouchers_expire_at)
     else:
-        set_end(subscription, subscription.ends_at + extra)
+        add_days(subscription, days)
     log_subscription(subscription, "subscription.extended", by=by, days=days, reason=reason)

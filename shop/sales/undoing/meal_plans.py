@@ -19,8 +19,11 @@ from shop.orders.models import Order
 from shop.outbox.posting import send_email
 from shop.payments.refund_shares import shares_by_amount
 from shop.sales.settling.refund_records import left_to_refund, refund_shares
+from shop.subscriptions.meal_terms import prolong
 from shop.subscriptions.models import Subscription, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription, mail_subscriber
+from shop.subscriptions.periods import Source, end_periods
+from shop.subscriptions.shop_days import between
 from shop.vouchers import ledger
 from shop.vouchers.rules import refund_for
 from shop.vouchers.wallet import usage_of
@@ -83,6 +86,7 @@ def cancel_meal_plan(
             _("The refund has changed since this page was opened. Please check it again.")
         )
     ledger.cancel_unspent(subscription)
+    end_periods(subscription, clock.now())
     subscription.status, subscription.cancelled_at = SubscriptionStatus.CANCELLED, clock.now()
     subscription.cancellation_reason = reason
     subscription.refund_amount = amount if outcome.refund else None
@@ -110,9 +114,7 @@ def resume_meal_plan(subscription: Subscription, *, by: Actor) -> None:
     if not subscription.is_running:
         raise NotRunning
     if subscription.paused_at and subscription.ends_at and subscription.vouchers_expire_at:
-        pause = clock.now() - subscription.paused_at
-        subscription.ends_at += pause
-        subscription.vouchers_expire_at += pause
+        prolong(subscription, between(subscription.paused_at, clock.now()), Source.PAUSE)
         subscription.status, subscription.paused_at = SubscriptionStatus.ACTIVE, None
         ledger.resume(subscription, subscription.vouchers_expire_at)
         log_subscription(subscription, "subscription.resumed", by=by)

@@ -25,7 +25,7 @@ from shop.plans.offers import free_plan
 from shop.sales.renewing.saved_cards import renew_by_card
 from shop.sales.renewing.supplies import renew_supply
 from shop.sales.undoing.cancel import expire_order
-from shop.subscriptions.memberships import close, drop_to_free, lapse_boundary
+from shop.subscriptions.memberships import close, drop_to_free, follow_periods, lapse_boundary
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription, mail_subscriber
 from shop.vouchers import ledger
@@ -54,7 +54,9 @@ def expire_due() -> Expired:
     overdue = select(Order).where(unpaid, Order.due_at <= clock.now())
     memberships = _active(SubscriptionKind.MEMBERSHIP, Subscription.ends_at <= lapse_boundary())
     meal_plans = _active(SubscriptionKind.MEAL, Subscription.ends_at <= clock.now())
+    waiting = _active(SubscriptionKind.MEMBERSHIP, Subscription.plan_changes_at <= clock.now())
     with _raising_at_the_end() as faults:
+        _in_batches(waiting, _each(_start_next_plan), faults)
         return Expired(
             orders=_in_batches(overdue, _each(expire_order), faults),
             subscriptions=sum(
@@ -137,6 +139,12 @@ def _expire(batch: list[Subscription]) -> None:
         free = free_plan()
         for customer_id in filter(None, members):
             drop_to_free(customer_id, free)
+
+
+def _start_next_plan(membership: Subscription) -> None:
+    membership.plan_changes_at = None
+    if membership.customer_id and follow_periods(membership.customer_id):
+        log_subscription(membership, "subscription.started")
 
 
 def _remind(membership: Subscription) -> None:
