@@ -12,6 +12,7 @@ import shop.core.idempotency
 import shop.core.rate_limits
 import shop.coupons.models
 import shop.imports.products.models
+import shop.operations.book_checks.nightly
 import shop.orders.invoices
 import shop.orders.models
 import shop.outbox.models

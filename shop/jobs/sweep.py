@@ -5,6 +5,7 @@ import logging
 from flask_babel import force_locale
 
 from shop.core.db import db
+from shop.operations.book_checks.nightly import check_books_nightly
 from shop.operations.pruning import prune
 from shop.outbox.health import record_sweep
 from shop.sales.renewing.mandate_upkeep import stop_outlived_mandates
@@ -16,7 +17,15 @@ from shop.shops.models import Shop
 log = logging.getLogger(__name__)
 
 # Gateways come before expiry, so that an order paid in time does not expire first.
-_TASKS = (stop_outlived_mandates, do_gateway_work, expire_due, send_reminders, make_renewals, prune)
+_TASKS = (
+    stop_outlived_mandates,
+    do_gateway_work,
+    expire_due,
+    send_reminders,
+    make_renewals,
+    prune,
+    check_books_nightly,
+)
 
 
 def call_gateways(shop_id: str) -> None:

@@ -15,6 +15,7 @@ from shop.subscriptions.conversion import in_days, list_value
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription
 from shop.subscriptions.periods import (
+    NO_TIME,
     Period,
     Source,
     Standing,
@@ -108,9 +109,15 @@ def add_days(membership: Subscription, days: int) -> None:
         follow_periods(customer_id)
 
 
-def restore_period(period: Period) -> Subscription:
+def restore_period(period: Period, plan: PlanSnapshot) -> Subscription:
     """What was unused when it was taken back returns to its old place in the queue."""
     period.standing = Standing.HELD
+    if period.granted and plan.days and (stretch := timedelta(days=plan.days) - period.granted):
+        # Paid this time through a reseller, whose month is longer.
+        period.granted, period.unused = (
+            period.granted + stretch,
+            max(period.unused + stretch, NO_TIME),
+        )
     if period.unused or period.granted is None:
         period.subscription, period.converted, period.length = period.home, False, period.unused
         period.run_from(clock.now())

@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from enum import StrEnum
 
-from sqlalchemy import BigInteger, Dialect, ForeignKey, TypeDecorator, or_
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import BigInteger, Dialect, ForeignKey, TypeDecorator, or_, select
+from sqlalchemy.orm import Mapped, joinedload, mapped_column, relationship
 
 from shop.core.columns import CreatedAt, Document, Minor
 from shop.core.db import db
@@ -133,7 +133,9 @@ def period_of(order: Order) -> Period | None:
 
 
 def periods_of(customer_id: int) -> list[Period]:
-    return every(Period, Period.customer_id == customer_id)
+    theirs = select(Period).where(Period.customer_id == customer_id)
+    in_order = theirs.order_by(Period.starts_at, Period.id).options(joinedload(Period.order))
+    return list(db.session.scalars(in_order))
 
 
 def membership_periods(customer_id: int, *, ending_after: datetime) -> list[Period]:

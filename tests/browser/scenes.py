@@ -88,6 +88,7 @@ def set_scene(server):
             f"money/statements/{statement.uid}",
             f"import/{products.uid}",
             "webhooks",
+            "books",
         ]
     pocket = [
         ("pocket", None, ["/plans?lang=bn", "/api/docs"]),

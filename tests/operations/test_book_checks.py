@@ -1,5 +1,4 @@
 import pytest
-from sqlalchemy import text
 
 from shop.core.db import db
 from shop.core.transactions import transaction
@@ -14,7 +13,7 @@ from tests.support.shopping import buy, goods, plan, user
 
 def tamper(statement):
     with transaction():
-        db.session.execute(text(statement))
+        db.session.connection().exec_driver_sql(statement)
 
 
 def test_refunds_shipping_and_cancelling_leave_the_books_clean(vita):
@@ -33,11 +32,15 @@ def test_refunds_shipping_and_cancelling_leave_the_books_clean(vita):
         ("UPDATE payments SET amount = amount - 1", "payments differ from its total"),
         ("UPDATE orders SET status = 'expired' WHERE status = 'paid'", "neither paid nor flagged"),
         ("UPDATE orders SET subscription_id = NULL", "plan was not granted"),
-        ("UPDATE variants SET stock_taken = 1", "stock taken from variant"),
+        ("UPDATE variants SET stock_taken = 1", "stock taken of"),
         ("DELETE FROM vouchers WHERE status = 'available'", "more or fewer vouchers"),
         ("UPDATE vouchers SET status = 'restored', order_id = NULL", "vouchers spent on order"),
         ("DELETE FROM invoices", "has no invoice"),
         ("DELETE FROM invoices WHERE number = 1", "invoice numbers have a gap"),
+        ("UPDATE payments SET currency = 'USD'", "payment in another currency"),
+        ("UPDATE subscriptions SET ends_at = '2099-01-01 00:00:00'", "until another day"),
+        ("UPDATE vouchers SET expires_at = '2099-01-01 00:00:00'", "last too long"),
+        ("DELETE FROM periods", "days of its plan are missing"),
     ],
 )
 def test_each_kind_of_damage_is_found(tiffin, statement, complaint):
@@ -46,6 +49,83 @@ def test_each_kind_of_damage_is_found(tiffin, statement, complaint):
     assert list(discrepancies()) == []
     tamper(statement)
     assert any(complaint in line for line in discrepancies())
+
+
+def assert_named(statements, complaint):
+    assert list(discrepancies()) == []
+    for statement in statements.split("; "):
+        tamper(statement)
+    assert [line for line in discrepancies() if complaint in line], list(discrepancies())
+
+
+def rewritten(kind, old, new):
+    return f"UPDATE invoices SET content = replace(content, '{old}', '{new}') WHERE kind = '{kind}'"
+
+
+@pytest.mark.parametrize(
+    ("statements", "complaint"),
+    [
+        ("DELETE FROM refunds", "differ from the money kept"),
+        ("UPDATE refunds SET amount = amount + 1", "disagrees with its own details"),
+        ("UPDATE refunds SET status = 'paid'", "disagrees with its own details"),
+        ("UPDATE refunds SET currency = 'USD'", "refund in another currency"),
+        ("DELETE FROM invoices WHERE kind = 'credit_note'", "differ from the money kept"),
+        ("DELETE FROM refunds; DELETE FROM invoices WHERE kind = 'credit_note'", "note numbers"),
+        ("DELETE FROM refunds; DELETE FROM invoices", "differ from its history"),
+        (rewritten("credit_note", '"total":', '"total":1'), "differ from the money kept"),
+        (rewritten("invoice", '"total":', '"total":1'), "differ from the money kept"),
+        (rewritten("invoice", '"tax":', '"tax":1'), "differs from the tax kept"),
+        (rewritten("invoice", "EUR", "USD"), "credit note in another currency"),
+    ],
+)
+def test_an_altered_refund_or_invoice_is_named(vita, statements, complaint):
+    refund_order(buy(goods("limited-tin")), "Dented", by=user("admin"), amount=500)
+    assert_named(statements, complaint)
+
+
+FAR = "'2099-01-01 00:00:00'"
+REVIVED = "UPDATE subscriptions SET status = 'active' WHERE status = 'cancelled'"
+
+
+@pytest.mark.parametrize(
+    ("statements", "complaint"),
+    [
+        (f"UPDATE subscriptions SET ends_at = {FAR}", "Gold until another day"),
+        ("UPDATE subscriptions SET ends_at = NULL", "Gold until another day"),
+        (
+            f"UPDATE subscriptions SET ends_at = {FAR}; UPDATE periods SET ends_at = {FAR}",
+            "no order or gift accounts",
+        ),
+        ("UPDATE periods SET granted = granted * 2", "not those that it bought"),
+        ("UPDATE subscriptions SET status = 'expired'", "lost days of Gold"),
+        (f"UPDATE subscriptions SET ends_at = {FAR}", "later than its orders and skips allow"),
+    ],
+)
+def test_a_moved_term_is_named(vita, statements, complaint):
+    buy(goods("vitamin-d3", term_days=30))
+    buy(plan("gold"))
+    assert_named(statements, complaint)
+
+
+@pytest.mark.parametrize(
+    ("statements", "complaint"),
+    [
+        (REVIVED, "no paid order or gift is behind it"),
+        (f"{REVIVED}; UPDATE periods SET standing = 'held'", "its plan was not taken back"),
+        ("UPDATE vouchers SET status = 'available' WHERE order_id IS NULL", "can still be spent"),
+    ],
+)
+def test_a_revived_meal_plan_or_voucher_is_named(tiffin, statements, complaint):
+    refund_order(buy(plan("weekly-starter")), "Asked for", by=user("admin"))
+    assert_named(statements, complaint)
+
+
+def test_a_revived_membership_or_supply_is_named(vita):
+    for selection in plan("gold"), goods("vitamin-d3", term_days=30):
+        refund_order(buy(selection), "Asked for", by=user("admin"))
+    no_free_plan = """DELETE FROM subscriptions WHERE plan LIKE '%%"key":"free"%%'"""
+    assert_named(f"{no_free_plan}; {REVIVED}", "customer@example.com has Gold, but no paid order")
+    assert any("no paid order started it" in line for line in discrepancies())
 
 
 def test_the_command_names_the_shop_and_fails(install, pocket):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -19,7 +20,7 @@ from shop.subscriptions import memberships
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
 from shop.subscriptions.periods import period_of
-from tests.support.shopping import buy, change_shop, coupon, goods, pay, plan, save, user
+from tests.support.shopping import buy, change, change_shop, coupon, goods, pay, plan, save, user
 
 MONTH, YEAR, LIFE = Interval.MONTHLY, Interval.YEARLY, Interval.ONE_TIME
 AMSTERDAM = ZoneInfo("Europe/Amsterdam")
@@ -178,9 +179,9 @@ def test_a_meal_plans_days_and_given_days_are_the_shops_too(tiffin, time):
 def test_undoing_a_change_of_plan_returns_to_the_old_record_and_its_days(club, wait):
     buy(plan("basic", YEAR))
     before = membership()
-    change = buy(plan("plus"))
+    swap = buy(plan("plus"))
     wait(10)
-    undo(change)
+    undo(swap)
     assert (held(), membership()) == (("basic", 365 - 20), before)
 
 
@@ -206,10 +207,10 @@ def test_given_days_outlast_a_refund_and_keep_their_worth_through_a_change(club)
 def test_days_that_cost_nothing_become_none_but_return_if_the_change_is_undone(club, wait):
     coupon(amount=3000)
     buy(plan("basic", coupon_code="DEAL"))
-    change = buy(plan("plus"))
+    swap = buy(plan("plus"))
     assert held() == ("plus", 30)
     wait(1)
-    undo(change)
+    undo(swap)
     assert held() == ("basic", 30)
 
 
@@ -270,3 +271,23 @@ def test_an_end_set_through_the_released_function_holds_through_a_renewal(club, 
         memberships.set_end(membership(), clock.now() + timedelta(days=days))
     buy(plan("basic"))
     assert held() == ("basic", days + 30)
+
+
+def test_a_term_that_a_reseller_stretched_is_taken_back_whole(club):
+    buy(plan("basic"))
+    order = buy(plan("basic"))
+    undo(order)
+    change(order, plan=replace(order.plan, days=32))
+    pay(order)
+    assert held() == ("basic", 62)
+    refund(order)
+    assert held() == ("basic", 30)
+
+
+def test_staff_see_which_order_or_gift_gave_which_days(club, visit):
+    kept, refunded = buy(plan("basic")), buy(plan("basic"))
+    give_days(membership(), 10, "Outage", by=user("admin"))
+    refund(refunded)
+    page = visit("admin").get(f"/admin/customers/{user('customer').uid}")
+    for words in f"Order {kept.label}", f"Order {refunded.label} Taken back", "Days given":
+        assert words in page

@@ -1,23 +1,23 @@
 """Audits one shop's books. Each check is one statement, so it is exact while sales go on.
 
-A subject is a file with a `checks()`. That is called once per process, so a statement takes the
-time as a bound parameter, never as a value.
+A subject is a file with a `checks()`. That is called once per kind of database, so a statement
+takes the time as a bound parameter, never as a value.
 """
 
 from collections.abc import Iterator
 from functools import cache
 
-from shop.core.db import db
+from shop.core.db import db, is_sqlite
 from shop.core.scope import prepared
-from shop.operations.book_checks import holds, invoices, money, orders
+from shop.operations.book_checks import holds, invoices, money, orders, periods, vouchers
 from shop.operations.book_checks.statements import Check, Difference
 
-_SUBJECTS = (orders, money, holds, invoices)
+_SUBJECTS = (orders, money, holds, invoices, periods, vouchers)
 MOST_NAMED = 20
 
 
 def differences() -> Iterator[Difference]:
-    for complaint, culprits in _checks():
+    for complaint, culprits in _checks(is_sqlite()):
         for row in db.session.execute(culprits).all():
             yield Difference.of(complaint, row)
 
@@ -27,7 +27,7 @@ def discrepancies() -> Iterator[str]:
 
 
 @cache
-def _checks() -> list[Check]:
+def _checks(_for_sqlite: bool) -> list[Check]:
     return [
         (complaint, prepared(culprits.limit(MOST_NAMED)))
         for subject in _SUBJECTS

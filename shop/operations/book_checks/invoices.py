@@ -2,21 +2,51 @@
 
 from collections.abc import Iterator
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, Integer, bindparam, case, exists, func, select
 
-from shop.operations.book_checks.statements import Check, count, orders_where
-from shop.orders.invoices import Invoice
+from shop.core.scope import scoped_shop_id
+from shop.operations.book_checks.dialects import sum_in, text_in
+from shop.operations.book_checks.statements import KEPT, PAID, Check, orders_where, total
+from shop.orders.invoices import Invoice, InvoiceKind
 from shop.orders.models import Order
-from shop.orders.status import OrderStatus
+from shop.payments.models import Refund
 from shop.payments.providers import PROVIDERS, is_resold
+from shop.shops.models import Counter
+
+_ITS_OWN = Invoice.order_id == Order.id
+_SHOP = bindparam("this_shop", callable_=scoped_shop_id, type_=Integer)
 
 
 def checks() -> Iterator[Check]:
     sold_by_the_shop = Order.provider.not_in([key for key in PROVIDERS if is_resold(key)])
-    uninvoiced = (count(Invoice, Invoice.order_id == Order.id) == 0) & sold_by_the_shop
+    invoiced = exists().where(_ITS_OWN)
     yield (
         "Order {} is paid, but has no invoice.",
-        orders_where(Order.status == OrderStatus.PAID, Order.total > 0, uninvoiced),
+        orders_where(PAID, Order.total > 0, ~invoiced, sold_by_the_shop),
     )
-    has_gap = func.max(Invoice.number) != func.count(Invoice.id)
-    yield "The {} numbers have a gap.", select(Invoice.kind).group_by(Invoice.kind).having(has_gap)
+    yield (
+        "The invoices of order {}, less its credit notes, differ from the money kept.",
+        orders_where(invoiced, _net("total") != case((PAID, KEPT), else_=0)),
+    )
+    tax_kept = Order.tax - total(sum_in(Refund.shares, "tax"), Refund.order_id == Order.id)
+    yield (
+        "The tax invoiced on order {} differs from the tax kept.",
+        orders_where(invoiced, _net("tax") != case((PAID, tax_kept), else_=0)),
+    )
+    foreign = text_in(Invoice.content, "currency") != Order.currency
+    yield (
+        "Order {} has an invoice or credit note in another currency.",
+        orders_where(exists().where(_ITS_OWN, foreign)),
+    )
+    for kind, name in (InvoiceKind.INVOICE, "invoice"), (InvoiceKind.CREDIT_NOTE, "credit note"):
+        issued = total(Counter.value, Counter.name == kind.value, Counter.shop_id == _SHOP)
+        found, last = func.count(Invoice.id), func.coalesce(func.max(Invoice.number), 0)
+        yield (
+            f"The {name} numbers have a gap.",
+            select(found).where(Invoice.kind == kind).having((found != last) | (found != issued)),
+        )
+
+
+def _net(field: str) -> ColumnElement[int]:
+    sign = case((Invoice.kind == InvoiceKind.INVOICE, 1), else_=-1)
+    return total(sign * sum_in(text_in(Invoice.content, "lines"), field), _ITS_OWN)

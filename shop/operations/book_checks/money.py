@@ -2,27 +2,52 @@
 
 from collections.abc import Iterator
 
-from shop.operations.book_checks.statements import Check, orders_where, total
+from sqlalchemy import exists, or_
+
+from shop.audit.log import Event
+from shop.operations.book_checks.dialects import number_in, sum_in
+from shop.operations.book_checks.statements import KEPT, PAID, RECEIVED, Check, orders_where, total
+from shop.orders.invoices import Invoice
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
-from shop.payments.models import Payment, Refund
+from shop.payments.models import Payment, Refund, RefundStatus
 
 
 def checks() -> Iterator[Check]:
-    received = total(Payment.amount, Payment.order_id == Order.id, Payment.voided_at.is_(None))
-    refunded = total(Refund.amount, Refund.order_id == Order.id)
     surplus = total(Refund.amount, Refund.order_id == Order.id, Refund.shares == ())
-    paid, kept = Order.status == OrderStatus.PAID, received - refunded
     yield (
         "Order {} is paid, but its payments differ from its total.",
-        orders_where(paid, received - surplus != Order.total),
+        orders_where(PAID, RECEIVED - surplus != Order.total),
     )
-    yield "Order {} has refunded more than it received.", orders_where(kept < 0)
+    yield "Order {} has refunded more than it received.", orders_where(KEPT < 0)
     yield (
         "Order {} is cancelled, but keeps money.",
-        orders_where(Order.status == OrderStatus.CANCELLED, kept > 0),
+        orders_where(Order.status == OrderStatus.CANCELLED, KEPT > 0),
     )
     yield (
         "Order {} has its money, but is neither paid nor flagged.",
-        orders_where(~paid, Order.total > 0, kept >= Order.total, Order.attention == ""),
+        orders_where(~PAID, Order.total > 0, Order.total <= KEPT, Order.attention == ""),
+    )
+    for model, name in (Payment, "payment"), (Refund, "refund"):
+        foreign = exists().where(model.order_id == Order.id, model.currency != Order.currency)
+        yield f"Order {{}} has a {name} in another currency.", orders_where(foreign)
+    altered = or_(
+        (Refund.shares != ()) & (Refund.amount != sum_in(Refund.shares, "amount")),
+        (Refund.status == RefundStatus.PAID) == Refund.paid_at.is_(None),
+    )
+    yield (
+        "A refund of order {} disagrees with its own details.",
+        orders_where(exists().where(Refund.order_id == Order.id, altered)),
+    )
+    # A reseller's orders have no credit notes here, so their history vouches for their refunds.
+    owed, dropped = (
+        total(
+            number_in(Event.details, "amount"), Event.order_id == Order.id, Event.action == action
+        )
+        for action in ("refund.owed", "refund.dropped")
+    )
+    uninvoiced = ~exists().where(Invoice.order_id == Order.id)
+    yield (
+        "The refunds of order {} differ from its history.",
+        orders_where(PAID, uninvoiced, owed - dropped != RECEIVED - KEPT),
     )

@@ -47,7 +47,7 @@ def grant(order: Order) -> Subscription | None:
         elif order.plan.kind is PlanKind.MEAL:
             subscription = _reinstate(period)
         else:
-            subscription = restore_period(period)
+            subscription = restore_period(period, order.plan)
     elif order.term_days and order.origin is Origin.RENEWAL:
         subscription = _renew_supply(order, order.term_days)
     elif order.term_days:

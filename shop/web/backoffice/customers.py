@@ -22,6 +22,7 @@ from shop.plans.offers import plans_on_sale
 from shop.sales.undoing.goodwill import give_days, give_plan
 from shop.sales.upkeep.personal_data import Person, erase_person, export_person
 from shop.subscriptions.models import Subscription
+from shop.subscriptions.periods import periods_of
 from shop.vouchers.wallet import wallet_summary
 from shop.web.access import requires
 from shop.web.backoffice.listing import contains, list_page
@@ -56,6 +57,7 @@ def show(uid: str) -> ResponseReturnValue:
         customer=customer,
         orders=page_of(orders_of(customer), page_number(), 15),
         subscriptions=every(Subscription, theirs, order_by=Subscription.id.desc()),
+        periods=periods_of(customer.id),
         wallet=wallet_summary(customer.id),
         plans=[plan for plan in plans_on_sale() if not plan.is_free],
         intervals=list(Interval),

@@ -3,6 +3,7 @@ from flask import Blueprint
 from shop.web.backoffice import (
     api_access,
     audit,
+    books,
     checklist,
     customers,
     dashboard,
@@ -67,5 +68,6 @@ for part in (
     product_import.blueprint,
     mailbox.blueprint,
     audit.blueprint,
+    books.blueprint,
 ):
     blueprint.register_blueprint(part)
