@@ -38,7 +38,7 @@ from shop.reconciliation.statements import read_statement, statement_table
 from shop.sales.paying.claims import Transfer, submit_claim
 from shop.sales.placing.place import place
 from shop.sales.quoting.buyer import Buyer
-from shop.shops.current import find_shop, inside
+from shop.shops.current import current_shop, find_shop, inside
 from shop.shops.models import Shop
 
 SECONDS_BETWEEN_CHECKOUTS = 0.25
@@ -94,7 +94,7 @@ def claims_and_statement(rows: int, claims: int) -> bytes:
                 submit_claim(order, Transfer(order.provider, ids[number]))
     amount = Money(order.total, order.currency)
     chance.shuffle(ids)
-    lines = (f"2026-04-03,Transfer from a customer,{each},{amount}" for each in ids)
+    lines = (f"{current_shop().today},Transfer from a customer,{each},{amount}" for each in ids)
     return "\n".join(["Date,Description,Transaction ID,Credit", *lines]).encode()
 
 

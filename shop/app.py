@@ -7,8 +7,6 @@ from flask import Flask
 import shop.schema  # noqa: F401
 from shop.core.db import db, engine_options
 from shop.core.settings import Settings
-from shop.reconciliation.bookkeeping import CreditBookkeeper
-from shop.sales.settling.bookkeeper import appoint
 from shop.web.setup import set_up_web
 
 
@@ -23,6 +21,5 @@ def create_app(settings: Settings | None = None) -> Flask:
     )
     db.init_app(app)
 
-    appoint(app, CreditBookkeeper())
     set_up_web(app, settings)
     return app

@@ -6,7 +6,7 @@ and with a single lock there is no order to get wrong. Constraints back that up.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -54,6 +54,19 @@ def transaction(*, books: bool = True, durable: bool = True) -> Iterator[None]:
         del session.info[_AFTER_COMMIT]
     for callback in callbacks:
         callback()
+
+
+@contextmanager
+def rehearsal() -> Iterator[None]:
+    """Run a use case to see what it does, and keep none of it."""
+    assert not in_transaction()
+    with suppress(_Rehearsed), transaction():
+        yield
+        raise _Rehearsed
+
+
+class _Rehearsed(Exception):
+    pass
 
 
 def begin_writing(session: Session, *, books: bool) -> None:

@@ -8,6 +8,7 @@ from shop.core.db import db
 from shop.operations.book_checks.nightly import check_books_nightly
 from shop.operations.pruning import prune
 from shop.outbox.health import record_sweep
+from shop.sales.paying.claims import report_old_claims
 from shop.sales.renewing.mandate_upkeep import stop_outlived_mandates
 from shop.sales.upkeep.due_work import expire_due, make_renewals, send_reminders
 from shop.sales.upkeep.gateway_work import do_gateway_work
@@ -23,6 +24,7 @@ _TASKS = (
     expire_due,
     send_reminders,
     make_renewals,
+    report_old_claims,
     prune,
     check_books_nightly,
 )

@@ -6,6 +6,7 @@ from enum import StrEnum
 from sqlalchemy import CheckConstraint, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from shop.core import clock
 from shop.core.columns import CreatedAt, Currency, Document, Minor, Uid
 from shop.core.db import unique_where
 from shop.core.scope import ShopRecord
@@ -40,6 +41,8 @@ class Claim(ShopRecord):
     screenshot: Mapped[str | None]
     status: Mapped[ClaimStatus] = mapped_column(default=ClaimStatus.SUBMITTED)
     review_note: Mapped[str] = mapped_column(default="")
+    # Staff said no to it, as opposed to its order being closed around it.
+    turned_down: Mapped[bool] = mapped_column(default=False)
     reviewed_at: Mapped[datetime | None]
     created_at: Mapped[CreatedAt]
 
@@ -48,6 +51,10 @@ class Claim(ShopRecord):
     @property
     def is_open(self) -> bool:
         return self.status is ClaimStatus.SUBMITTED
+
+    def turn_down(self, reason: str) -> None:
+        self.status, self.turned_down = ClaimStatus.REJECTED, True
+        self.review_note, self.reviewed_at = reason, clock.now()
 
 
 class Payment(ShopRecord):
@@ -65,7 +72,7 @@ class Payment(ShopRecord):
     amount: Mapped[Minor]
     currency: Mapped[Currency]
     created_at: Mapped[CreatedAt]
-    # Booked against the wrong order. It stays on record and counts for nothing.
+    # Booked by mistake. It stays on record and counts for nothing.
     voided_at: Mapped[datetime | None]
 
     order: Mapped[Order] = relationship()

@@ -9,7 +9,7 @@ from flask_babel import gettext as _
 
 from shop.core.errors import Refusal
 from shop.core.money import round_half_up
-from shop.orders.models import OrderLine
+from shop.orders.models import Order, OrderLine
 from shop.payments.models import Refund, RefundShare
 from shop.pricing.rounding import spread
 
@@ -64,3 +64,13 @@ def shares_by_amount(left: list[Unrefunded], amount: int) -> list[RefundShare]:
 
 def all_shares(left: list[Unrefunded]) -> list[RefundShare]:
     return [rest.share(rest.quantity, rest.amount) for rest in left if rest.quantity or rest.amount]
+
+
+def write_off(order: Order, shares: Iterable[RefundShare]) -> None:
+    """What was credited stays off the price when there is no payment left to refund it from."""
+    lines = {line.id: line for line in order.lines}
+    for share in shares:
+        for priced in (lines[share.line_id], order):
+            priced.agreed_discount += share.amount - (0 if order.tax_included else share.tax)
+            priced.tax -= share.tax
+            priced.total -= share.amount

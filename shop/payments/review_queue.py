@@ -6,8 +6,9 @@ from sqlalchemy import Select, or_, select
 from sqlalchemy.orm import contains_eager, joinedload
 
 from shop.core.db import db
-from shop.core.scope import every
+from shop.core.scope import every, first
 from shop.orders.finding import order_matches
+from shop.orders.models import Order
 from shop.payments.models import Claim, ClaimStatus
 from shop.payments.transaction_ids import transaction_key
 
@@ -25,6 +26,10 @@ def waiting_claims(search: str = "") -> Select[Claim]:
     key = transaction_key(search)
     by_claim = [Claim.key.contains(key), Claim.sender.contains(key)] if key else []
     return query.where(or_(order_matches(search), *by_claim))
+
+
+def open_claim(order: Order) -> Claim | None:
+    return first(Claim, Claim.order_id == order.id, Claim.status == ClaimStatus.SUBMITTED)
 
 
 def claims_of(order_id: int) -> list[Claim]:

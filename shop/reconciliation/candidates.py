@@ -1,19 +1,25 @@
 """The orders that a waiting credit might be for, and what booking it against each would do."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 
+from sqlalchemy import select
+
+from shop.core.db import db
 from shop.core.scope import every
 from shop.orders.models import Order
 from shop.payments.balance import balance_of
 from shop.payments.models import Claim
+from shop.payments.review_queue import open_claim
 from shop.reconciliation.staff_actions import payment_like
-from shop.sales.settling.settle import open_claim
+from shop.transfers.arrivals import Reason
 from shop.transfers.lookup import Books
-from shop.transfers.models import Credit
+from shop.transfers.models import Credit, CreditStatus
 from shop.transfers.near_misses import OpenClaims
 from shop.transfers.verdicts import orders_named
 
 _MOST = 8
+_AROUND = timedelta(days=3)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,3 +48,17 @@ def candidates_for(credit: Credit, asked_for: Order | None = None) -> list[Candi
         )
         for order in list(dict.fromkeys(filter(None, orders)))[:_MOST]
     ]
+
+
+def unclaimed_like(missing: Credit) -> list[Credit]:
+    """Money that a payment which the statement lacks may be after all, under another id."""
+    if missing.reason is not Reason.NEVER_ARRIVED or missing.day is None:
+        return []
+    query = select(Credit).where(
+        Credit.status == CreditStatus.WAITING,
+        Credit.amount == missing.amount,
+        Credit.currency == missing.currency,
+        Credit.reason == Reason.NO_CLAIM,
+        Credit.day.between(missing.day - _AROUND, missing.day + _AROUND),
+    )
+    return list(db.session.scalars(query.order_by(Credit.day).limit(_MOST)).unique())

@@ -8,9 +8,10 @@ from sqlalchemy.orm import joinedload
 
 from shop.core.db import db
 from shop.core.scope import scoped_shop_id
-from shop.payments.models import Claim
+from shop.orders.models import Order
+from shop.payments.models import Claim, Payment
 from shop.payments.transaction_ids import rail_of
-from shop.transfers.arrivals import UNTRUSTED_MARK, Reason
+from shop.transfers.arrivals import UNTRUSTED_MARK, Reason, is_distinctive
 from shop.transfers.models import Credit, CreditKey
 from shop.transfers.near_misses import MOST_PER_CLAIM
 
@@ -25,8 +26,12 @@ class Evidence:
     @property
     def money(self) -> Credit | None:
         """What approving the claim would book."""
-        trusted = [credit for credit in self.own if credit.is_trusted]
+        trusted = [credit for credit in self.own if credit.is_trusted and credit.is_proven]
         return trusted[0] if len(trusted) == 1 else None
+
+    def payment_for(self, order: Order) -> Payment | None:
+        booked = (credit.payment for credit in (*self.own, *self.other) if credit.payment)
+        return next((payment for payment in booked if payment.order_id == order.id), None)
 
     @property
     def raises_doubt(self) -> bool:
@@ -54,7 +59,9 @@ def evidence_for(claims: Sequence[Claim]) -> dict[int, Evidence]:
 
 def _evidence(claim: Claim, found: Sequence[Credit]) -> Evidence:
     names = {(rail_of(claim.provider), mark + claim.key) for mark in ("", UNTRUSTED_MARK)}
-    own = [credit for credit in found if any((k.rail, k.key) in names for k in credit.keys)]
+    own = [credit for credit in found if any(credit.answers_to(*name) for name in names)]
+    if not own and is_distinctive(claim.key):
+        own = [c for c in found if c.is_proven and claim.key in c.arrival.keys]
     other = [
         credit
         for credit in found

@@ -5,7 +5,7 @@ is cut short is finished by running it again.
 """
 
 from abc import ABC, abstractmethod
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -14,11 +14,13 @@ from time import monotonic, sleep
 
 from shop.core.db import db
 from shop.core.transactions import transaction
-from shop.reconciliation.matching import reconcile
-from shop.transfers.arrivals import Arrival, Identity, Line, Reason
+from shop.sales.settling.matching import reconcile
+from shop.transfers.arrivals import Arrival, Identity, Line, Reason, Source
+from shop.transfers.doubts import note_statement
 from shop.transfers.lookup import Books, known_credits
 from shop.transfers.models import Credit
 from shop.transfers.near_misses import OpenClaims
+from shop.transfers.reversals import credits_reversed_by, note_outgoings, with_reversals
 from shop.transfers.storing import add_credits, add_sighting
 from shop.transfers.verdicts import Verdict, judge
 
@@ -61,16 +63,26 @@ class _Intake(ABC):
     def batches(self, start: int = 0) -> Iterator[list[Result]]:
         for at in range(start, len(self._lines), BATCH):
             batch = self._lines[at : at + BATCH]
+            outgoing = {line: arrival for line in batch if (arrival := line.money_out)}
+            results = self._take_out(outgoing) if outgoing else {}
             credits_ = {line: arrival for line in batch if (arrival := line.credit)}
-            results = self._take(credits_) if credits_ else {}
+            results |= self._take(credits_) if credits_ else {}
             yield [
                 results.get(line)
                 or Result(line, Outcome.UNREADABLE if line.problem else Outcome.IGNORED)
                 for line in batch
             ]
+        self._finish()
+
+    def _finish(self) -> None:  # noqa: B027
+        """Every line has had its turn."""
 
     @abstractmethod
     def _take(self, arrivals: dict[Line, Arrival]) -> dict[Line, Result]: ...
+
+    @abstractmethod
+    def _take_out(self, outgoing: dict[Line, Arrival]) -> dict[Line, Result]:
+        """Results only for those that take back money which the shop has."""
 
     @cached_property
     def _open_claims(self) -> OpenClaims:
@@ -83,19 +95,24 @@ class _Preview(_Intake):
         super().__init__(lines)
         self._seen: set[Identity] = set()
         self._paid: set[int] = set()
+        self._keys = {key for line in lines if line.credit for key in line.credit.keys}
+
+    def _take_out(self, outgoing: dict[Line, Arrival]) -> dict[Line, Result]:
+        return {line: _reversal(line, each) for line, each in credits_reversed_by(outgoing).items()}
 
     def _take(self, arrivals: dict[Line, Arrival]) -> dict[Line, Result]:
+        arrivals = with_reversals(arrivals)
         known = known_credits(list(arrivals.values()))
         results, to_judge = {}, []
         for line, arrival in arrivals.items():
             results[line] = Result(line, Outcome.DUPLICATE)
             stored = next((known[each] for each in arrival.identities if each in known), None)
-            if stored and stored.is_waiting:
-                to_judge.append((line, stored.arrival.joined(arrival), False))
-            elif not stored:
+            if not stored or not stored.arrival.sources:
                 to_judge.append((line, arrival, self._seen.isdisjoint(arrival.identities)))
+            elif stored.is_waiting:
+                to_judge.append((line, stored.arrival.joined(arrival), False))
             self._seen.update(arrival.identities)
-        books = Books([arrival for _line, arrival, _is_new in to_judge])
+        books = Books([arrival for _line, arrival, _is_new in to_judge], self._keys)
         for line, arrival, is_new in to_judge:
             verdict = judge(arrival, books)
             if verdict.settles and (order := verdict.order):
@@ -118,7 +135,7 @@ class Booking(_Intake):
         open_claims = self._open_claims
         self._breathe()
         with transaction():
-            results, to_match = _store(arrivals, open_claims)
+            results, to_match = _store(with_reversals(arrivals), open_claims)
         while to_match:
             if len(self._lines) > 1:
                 self._breathe()
@@ -128,6 +145,24 @@ class Booking(_Intake):
                 while to_match and monotonic() < until:
                     _match(*to_match.popleft(), results)
         return results
+
+    def _take_out(self, outgoing: dict[Line, Arrival]) -> dict[Line, Result]:
+        self._breathe()
+        with transaction():
+            note_outgoings(list(outgoing.values()))
+            taken_back = credits_reversed_by(outgoing)
+            for credit in taken_back.values():
+                credit.held = Reason.REVERSED
+                reconcile(credit, may_settle=False)
+            return {line: _reversal(line, credit) for line, credit in taken_back.items()}
+
+    def _finish(self) -> None:
+        days = defaultdict(list)
+        for line in self._lines:
+            if (row := line.arrival) and row.day and Source.STATEMENT in row.sources:
+                days[row.provider].append(row.day)
+        for provider, covered in days.items():
+            note_statement(provider, min(covered), max(covered))
 
     def _breathe(self) -> None:
         if self._has_written:
@@ -160,19 +195,24 @@ def _store(
     stored = zip(new, add_credits(rows), touching, strict=True)
     to_match = deque((line, id_) for line, id_, touches in stored if touches)
     results |= {line: Result(line, Outcome.DUPLICATE) for line in again}
-    to_match.extend(_store_repeats(again))
+    to_match.extend(_store_repeats(again, results))
     return results, to_match
 
 
-def _store_repeats(again: dict[Line, Arrival]) -> list[tuple[Line, int]]:
+def _store_repeats(
+    again: dict[Line, Arrival], results: dict[Line, Result]
+) -> list[tuple[Line, int]]:
     if not again:
         return []
     known, worth_a_look = known_credits(list(again.values())), {}
     for line, arrival in again.items():
         same = {known[each] for each in arrival.identities if each in known}
         credit, *others = sorted(same, key=lambda each: (each.payment_id is None, each.id))
+        if not any(each.arrival.sources for each in same):
+            # The first evidence of a payment is news, not a repeat.
+            results[line] = Result(line, Outcome.MATCHED)
         learnt = add_sighting(credit, arrival, others)
-        known |= dict.fromkeys(credit.arrival.identities, credit)
+        known |= {(each.rail, each.key, each.amount): credit for each in credit.keys}
         if learnt or credit.is_waiting:
             worth_a_look[line] = (credit.id, credit.arrival)
     books = Books([arrival for _id, arrival in worth_a_look.values()])
@@ -196,3 +236,8 @@ def _match(line: Line, credit_id: int, results: dict[Line, Result]) -> None:
 def _result(line: Line, verdict: Verdict) -> Result:
     outcome = Outcome.WAITING if verdict.reason else Outcome.MATCHED
     return Result(line, outcome, verdict.reason, verdict.order.number if verdict.order else "")
+
+
+def _reversal(line: Line, credit: Credit) -> Result:
+    paid = credit.payment.order.number if credit.payment else ""
+    return Result(line, Outcome.WAITING, Reason.REVERSED, paid)

@@ -4,7 +4,7 @@
 # what the tables place in it.
 MODULES: dict[str, str | None] = {
     "shop.checkout": None,
-    "shop.checkout.bookkeeper": "shop.sales.settling.bookkeeper",
+    "shop.checkout.bookkeeper": "shop.released.bookkeeping",
     "shop.checkout.buyer": "shop.sales.quoting.buyer",
     "shop.checkout.cancel": "shop.sales.undoing.cancel",
     "shop.checkout.captures": "shop.sales.settling.captures",
@@ -48,9 +48,11 @@ MODULES: dict[str, str | None] = {
     "shop.payments.gateways.stripe_amounts": "shop.payments.gateways.stripe.amounts",
     "shop.payments.gateways.stripe_gateway": "shop.payments.gateways.stripe.client",
     "shop.reconciliation.arrivals": "shop.transfers.arrivals",
+    "shop.reconciliation.bookkeeping": "shop.released.bookkeeping",
     "shop.reconciliation.books": "shop.transfers.lookup",
     "shop.reconciliation.decisions": "shop.reconciliation.staff_actions",
     "shop.reconciliation.layouts": "shop.imports.payments.layouts",
+    "shop.reconciliation.matching": "shop.sales.settling.matching",
     "shop.reconciliation.messages": "shop.imports.payments.messages",
     "shop.reconciliation.near_misses": "shop.transfers.near_misses",
     "shop.reconciliation.references": "shop.transfers.references",
@@ -59,11 +61,13 @@ MODULES: dict[str, str | None] = {
     "shop.reconciliation.statement_rows": "shop.imports.payments.statement_rows",
     "shop.reconciliation.storing": "shop.transfers.storing",
     "shop.reconciliation.verdicts": "shop.transfers.verdicts",
+    "shop.reconciliation.wording": "shop.transfers.wording",
 }
 
 # Names that have left their module, by the path that they were released under.
 NAMES = {
     "shop.subscriptions.memberships.set_end": "shop.released.memberships.set_end",
+    "shop.checkout.settle.open_claim": "shop.payments.review_queue.open_claim",
     "shop.payments.gateways.addresses.paddle_page": (
         "shop.payments.gateways.paddle.page.paddle_page"
     ),
@@ -77,6 +81,7 @@ NAMES = {
     "shop.payments.providers.BKASH_CHECKOUT": "shop.payments.gateways.bkash.PROVIDER",
     "shop.payments.providers.PADDLE": "shop.payments.gateways.paddle.PROVIDER",
     "shop.payments.providers.STRIPE": "shop.payments.gateways.stripe.PROVIDER",
+    "shop.reconciliation.matching.mark_booked": "shop.transfers.standing.mark_booked",
     "shop.reconciliation.models.Credit": "shop.transfers.models.Credit",
     "shop.reconciliation.models.CreditKey": "shop.transfers.models.CreditKey",
     "shop.reconciliation.models.CreditStatus": "shop.transfers.models.CreditStatus",

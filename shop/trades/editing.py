@@ -14,7 +14,7 @@ from shop.orders.notices import log_order
 from shop.orders.numbering import number_and_reference
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
-from shop.sales.undoing.cancel import withdraw_order
+from shop.sales.settling.withdrawal import withdraw_order
 from shop.shops.current import current_shop
 from shop.trades.models import Entry, EntryType, Trade, trade_of
 

@@ -11,6 +11,7 @@ from shop.transfers.references import references_in
 # the real transfer nor get in its way.
 UNTRUSTED_MARK = "?"
 LONGEST_NOTE = 500
+SHORTEST_DISTINCTIVE = 8
 
 
 class Source(StrEnum):
@@ -41,10 +42,17 @@ class Reason(StrEnum):
     UNDONE = "undone"
     UNTRUSTED = "untrusted"
     SWITCHED_OFF = "switched_off"
+    TOO_OLD = "too_old"
+    NEVER_ARRIVED = "never_arrived"
 
 
 # A transfer is the same transfer when its rail, one of its keys and its amount are the same.
 Identity = tuple[str, str, int]
+
+
+def is_distinctive(key: str) -> bool:
+    """Two wallets do not issue this id by chance. Keys made for rows with no id do not count."""
+    return len(key) >= SHORTEST_DISTINCTIVE and not key.startswith("ROW")
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +81,10 @@ class Arrival:
     def identities(self) -> list[Identity]:
         return [(self.rail, key, self.amount) for key in self.keys]
 
+    @property
+    def former_identities(self) -> list[Identity]:
+        return [(self.rail, key, self.amount) for key in self.former_keys if key not in self.keys]
+
     def joined(self, again: "Arrival") -> "Arrival":
         """All that two sightings of one transfer say."""
         note = self.note or again.note
@@ -85,7 +97,7 @@ class Arrival:
             sources=self.sources | again.sources,
             sender=self.sender or again.sender,
             note=note,
-            held=self.held or again.held,
+            held=Reason.REVERSED if again.held is Reason.REVERSED else self.held or again.held,
         )
 
 
@@ -102,5 +114,9 @@ class Line:
     is_reversal: bool = False
 
     @property
+    def money_out(self) -> Arrival | None:
+        return self.arrival if self.is_debit or self.is_reversal else None
+
+    @property
     def credit(self) -> Arrival | None:
-        return None if self.is_debit or self.ignored or self.problem else self.arrival
+        return None if self.money_out or self.ignored or self.problem else self.arrival

@@ -8,15 +8,28 @@ from functools import cached_property
 from sqlalchemy import select
 from sqlalchemy.orm import QueryableAttribute, joinedload
 
+from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS, Record
 from shop.orders.models import Order
+from shop.payments.balance import balance_of
 from shop.payments.models import Claim, Payment, Refund
-from shop.payments.transaction_ids import providers_beside, rail_of
-from shop.transfers.arrivals import Arrival, Identity, Source
+from shop.payments.providers import PROVIDERS
+from shop.payments.transaction_ids import rail_of, transaction_key
+from shop.shops.current import current_shop
+from shop.transfers.arrivals import Arrival, Identity, Source, is_distinctive
 from shop.transfers.matching_settings import matching_rules
-from shop.transfers.models import Credit, CreditKey, CreditStatus
+from shop.transfers.models import (
+    UNPROVEN,
+    USUAL_CLAIMABLE_DAYS,
+    Credit,
+    CreditKey,
+    CreditStatus,
+    KeyKind,
+    MatchingRules,
+)
 from shop.transfers.references import references_in
+from shop.transfers.unproven import UnprovenPayments
 
 
 def credits_with(keys: Collection[str], rail: str | None = None) -> list[Credit]:
@@ -35,27 +48,77 @@ def _by_ids(
 
 
 def known_credits(arrivals: Sequence[Arrival]) -> dict[Identity, Credit]:
-    credits_ = credits_with({key for arrival in arrivals for key in arrival.keys})
-    return {(key.rail, key.key, key.amount): credit for credit in credits_ for key in credit.keys}
+    """A row that an earlier release stored under another key is known by its present keys too."""
+    credits_ = credits_with({key for each in arrivals for key in (*each.keys, *each.former_keys)})
+    keys = [((key.rail, key.key, key.amount), key, each) for each in credits_ for key in each.keys]
+    known = {identity: credit for identity, _key, credit in keys}
+    unread = {identity: each for identity, key, each in keys if key.kind is not KeyKind.FORMER}
+    for arrival in arrivals:
+        for former in arrival.former_identities:
+            if former in unread and known.keys().isdisjoint(arrival.identities):
+                known |= dict.fromkeys(arrival.identities, unread.pop(former))
+    return known
+
+
+def payments_of(credits_: Collection[Credit]) -> dict[Credit, list[Payment]]:
+    """Each has one at most, unless it was booked under two ids before they were seen together."""
+    booked = [credit for credit in credits_ if credit.payment_id]
+    query = select(Payment).where(
+        Payment.provider.in_(PROVIDERS),
+        Payment.key.in_({each.key for credit in booked for each in credit.keys}),
+        Payment.voided_at.is_(None),
+    )
+    by_key = defaultdict(list)
+    if booked:
+        for payment in db.session.scalars(query.options(joinedload(Payment.order, innerjoin=True))):
+            by_key[rail_of(payment.provider), payment.key].append(payment)
+    return {
+        credit: [paid for each in credit.keys for paid in by_key[each.rail, each.key]]
+        for credit in booked
+    }
 
 
 class Books:
-    def __init__(self, arrivals: Sequence[Arrival]) -> None:
-        self._arrivals = arrivals
+    def __init__(self, arrivals: Sequence[Arrival], at_hand: Collection[str] = ()) -> None:
+        """`at_hand` are the keys of other arrivals, which are not written down yet."""
+        self._arrivals, self._at_hand = arrivals, at_hand
         self._keys = {key for arrival in arrivals for key in arrival.keys}
         self._references = {arrival.note: references_in(arrival.note) for arrival in arrivals}
 
     def claims_for(self, arrival: Arrival) -> list[Claim]:
+        """Those that name the wrong wallet too, where the id can only be this transfer's."""
         return [
-            claim for key in arrival.keys for claim in self._claims.get((arrival.rail, key), ())
+            claim
+            for key in arrival.keys
+            for claim in self._claims.get(key, ())
+            if is_distinctive(key) or rail_of(claim.provider) == arrival.rail
         ]
 
     def orders_named_by(self, arrival: Arrival) -> list[Order]:
         found = (self._referenced.get(each) for each in sorted(self._references[arrival.note]))
         return [order for order in found if order]
 
+    def booked_records_of(self, arrival: Arrival) -> list[Credit]:
+        """The credits with a payment that this arrival is a sighting of."""
+        names = (*arrival.keys, *self._references[arrival.note])
+        found = {credit for key in names for credit in self._credits.get(key, ())}
+        same = (each for each in found if each.payment_id and self._is_same(each, arrival))
+        return sorted(same, key=lambda credit: credit.id)
+
     def payments_by(self, arrival: Arrival) -> list[Payment]:
-        return [paid for key in arrival.keys for paid in self._booked.get((arrival.rail, key), ())]
+        records = self.booked_records_of(arrival)
+        return list({paid: None for credit in records for paid in self._booked[credit]})
+
+    def unproven_like(self, arrival: Arrival) -> Order | None:
+        """An order whose payment has no evidence yet, and may well be this money."""
+        return self._unproven.order_like(arrival)
+
+    def was_sent_back(self, payment: Payment, arrival: Arrival) -> bool:
+        """The shop's own refund explains why this money went out again."""
+        sent = [each for each in balance_of(payment.order).refunds if each.paid_at]
+        if PROVIDERS[payment.provider].is_gateway:
+            return sum(refund.amount for refund in sent) >= payment.amount
+        return any(transaction_key(refund.transaction_id) in arrival.keys for refund in sent)
 
     def open_claim_on(self, order: Order) -> Claim | None:
         return self._open_claims.get(order.id)
@@ -69,8 +132,18 @@ class Books:
 
     def has_rival(self, arrival: Arrival) -> bool:
         """Other evidence gives this id another amount."""
-        amounts = (self._amounts.get((arrival.rail, key), set()) for key in arrival.keys)
-        return any(seen - {arrival.amount} for seen in amounts)
+        return any(
+            credit.is_proven
+            and credit.amount != arrival.amount
+            and credit.answers_to(arrival.rail, key)
+            for key in arrival.keys
+            for credit in self._credits.get(key, ())
+        )
+
+    def is_too_old_for(self, order: Order, arrival: Arrival) -> bool:
+        ordered_on = current_shop().day_of(order.created_at)
+        came_on = arrival.day or self._first_seen(arrival)
+        return (ordered_on - came_on).days > (self._rules.claimable_days or USUAL_CLAIMABLE_DAYS)
 
     def has_unlinked_twin(self, arrival: Arrival) -> bool:
         """A row with no id and a message, alike in day and amount, may be one transfer."""
@@ -82,14 +155,46 @@ class Books:
 
     @cached_property
     def switched_off(self) -> frozenset[Source]:
-        return frozenset(matching_rules().switched_off)
+        return frozenset(self._rules.switched_off)
+
+    def _is_same(self, credit: Credit, arrival: Arrival) -> bool:
+        if any(credit.answers_to(arrival.rail, key) for key in arrival.keys):
+            return True
+        if not arrival.sources or credit.currency != arrival.currency:
+            return False
+        keys = {each.key for each in credit.keys}
+        if any(map(is_distinctive, keys.intersection(arrival.keys))):
+            return credit.amount == arrival.amount or not credit.is_proven
+        # A customer with no id to give claims under the order's reference.
+        by_reference = not keys.isdisjoint(self._references[arrival.note])
+        return by_reference and credit.amount == arrival.amount and not credit.is_proven
+
+    def _first_seen(self, arrival: Arrival) -> date:
+        seen = (credit.created_at for key in arrival.keys for credit in self._credits.get(key, ()))
+        return current_shop().day_of(min(seen, default=clock.now()))
 
     @cached_property
-    def _claims(self) -> dict[tuple[str, str], list[Claim]]:
+    def _rules(self) -> MatchingRules:
+        return matching_rules()
+
+    @cached_property
+    def _unproven(self) -> UnprovenPayments:
+        return UnprovenPayments(self._arrivals, self._at_hand)
+
+    @cached_property
+    def _credits(self) -> dict[str, list[Credit]]:
+        found = defaultdict(list)
+        for credit in credits_with(self._keys.union(*self._references.values())):
+            for each in credit.keys:
+                found[each.key].append(credit)
+        return found
+
+    @cached_property
+    def _claims(self) -> dict[str, list[Claim]]:
         query = select(Claim).where(Claim.key.in_(self._keys))
         found = defaultdict(list)
         for claim in db.session.scalars(query.options(joinedload(Claim.order, innerjoin=True))):
-            found[rail_of(claim.provider), claim.key].append(claim)
+            found[claim.key].append(claim)
         return found
 
     @cached_property
@@ -110,17 +215,8 @@ class Books:
         return {claim.order_id: claim for claim in claims if claim.is_open}
 
     @cached_property
-    def _booked(self) -> dict[tuple[str, str], list[Payment]]:
-        rails = {arrival.rail for arrival in self._arrivals}
-        query = select(Payment).where(
-            Payment.provider.in_({each for rail in rails for each in providers_beside(rail)}),
-            Payment.key.in_(self._keys),
-            Payment.voided_at.is_(None),
-        )
-        found = defaultdict(list)
-        for payment in db.session.scalars(query.options(joinedload(Payment.order, innerjoin=True))):
-            found[rail_of(payment.provider), payment.key].append(payment)
-        return found
+    def _booked(self) -> dict[Credit, list[Payment]]:
+        return payments_of({credit for each in self._credits.values() for credit in each})
 
     @cached_property
     def _payments(self) -> dict[int, list[Payment]]:
@@ -138,14 +234,6 @@ class Books:
         return found
 
     @cached_property
-    def _amounts(self) -> dict[tuple[str, str], set[int]]:
-        query = select(CreditKey.rail, CreditKey.key, CreditKey.amount)
-        found = defaultdict(set)
-        for rail, key, amount in db.session.execute(query.where(CreditKey.key.in_(self._keys))):
-            found[rail, key].add(amount)
-        return found
-
-    @cached_property
     def _booked_messages(self) -> set[tuple[str, int, date | None]]:
         return self._matched(without_id=False)
 
@@ -156,6 +244,7 @@ class Books:
     def _matched(self, *, without_id: bool) -> set[tuple[str, int, date | None]]:
         query = select(Credit.provider, Credit.amount, Credit.day).where(
             Credit.status == CreditStatus.MATCHED,
+            ~UNPROVEN & ~Credit.by_gateway,
             Credit.amount.in_({arrival.amount for arrival in self._arrivals}),
             Credit.day.in_({arrival.day for arrival in self._arrivals if arrival.day}),
             Credit.transaction_id == "" if without_id else ~Credit.on_statement,

@@ -19,6 +19,14 @@ class CreditStatus(StrEnum):
     SET_ASIDE = "set_aside"
 
 
+class KeyKind(StrEnum):
+    SEEN = "seen"
+    # Only a customer or a member of staff says so.
+    TYPED = "typed"
+    # An earlier release made it up for a row, which has been read again since.
+    FORMER = "former"
+
+
 class CreditKey(ShopRecord):
     """One of the ids that a transfer is known by."""
 
@@ -29,10 +37,14 @@ class CreditKey(ShopRecord):
     key: Mapped[str]
     rail: Mapped[str]
     amount: Mapped[Minor]
+    kind: Mapped[KeyKind] = mapped_column(default=KeyKind.SEEN)
 
 
 class Credit(ShopRecord):
-    """One transfer that came in, however many messages and statements tell of it."""
+    """One transfer, whoever first told of it: staff, a gateway, a message or a statement.
+
+    Its claims are those that carry one of its keys.
+    """
 
     __tablename__ = "credits"
     __table_args__ = (
@@ -53,7 +65,10 @@ class Credit(ShopRecord):
     forwarded: Mapped[bool]
     pasted: Mapped[bool]
     on_statement: Mapped[bool]
+    by_gateway: Mapped[bool] = mapped_column(default=False)
     held: Mapped[Reason | None]
+    # A doubt about its payment that staff have looked into, and found groundless.
+    accepted: Mapped[Reason | None]
     status: Mapped[CreditStatus] = mapped_column(default=CreditStatus.WAITING)
     reason: Mapped[Reason | None]
     # The order that it paid, or the one that it seems to be meant for.
@@ -77,7 +92,7 @@ class Credit(ShopRecord):
         return Arrival(
             provider=self.provider,
             transaction_id=self.transaction_id,
-            keys=tuple(each.key for each in self.keys),
+            keys=tuple(dict.fromkeys(each.key for each in self.keys)),
             amount=self.amount,
             currency=self.currency,
             day=self.day,
@@ -86,6 +101,14 @@ class Credit(ShopRecord):
             note=self.note,
             held=self.held,
         )
+
+    @property
+    def is_proven(self) -> bool:
+        """The shop has more than somebody's word for it."""
+        return self.forwarded or self.pasted or self.on_statement or self.by_gateway
+
+    def answers_to(self, rail: str, key: str) -> bool:
+        return any((each.rail, each.key) == (rail, key) for each in self.keys)
 
     @property
     def is_waiting(self) -> bool:
@@ -108,6 +131,9 @@ class Credit(ShopRecord):
         return self.reason
 
 
+UNPROVEN = ~(Credit.forwarded | Credit.pasted | Credit.on_statement | Credit.by_gateway)
+
+
 def columns_of(arrival: Arrival) -> dict[str, Any]:
     plain = ("provider", "transaction_id", "amount", "currency", "day", "sender", "note", "held")
     return {name: getattr(arrival, name) for name in plain} | {
@@ -115,6 +141,32 @@ def columns_of(arrival: Arrival) -> dict[str, Any]:
         "pasted": Source.PASTED in arrival.sources,
         "on_statement": Source.STATEMENT in arrival.sources,
     }
+
+
+class Outgoing(ShopRecord):
+    """An id under which money left. It is kept because the money's arrival may be read later."""
+
+    __tablename__ = "outgoings"
+    __table_args__ = (UniqueConstraint("shop_id", "key", "rail", "amount"),)
+
+    key: Mapped[str]
+    rail: Mapped[str]
+    amount: Mapped[Minor]
+
+
+class StatementSpan(ShopRecord):
+    """The days that one booked statement covered."""
+
+    __tablename__ = "statement_spans"
+    __table_args__ = (Index(None, "shop_id", "last_day"),)
+
+    provider: Mapped[str]
+    first_day: Mapped[date]
+    last_day: Mapped[date]
+    created_at: Mapped[CreatedAt]
+
+
+USUAL_CLAIMABLE_DAYS = 7
 
 
 class MatchingRules(ShopRecord):
@@ -125,3 +177,5 @@ class MatchingRules(ShopRecord):
     switched_off: Mapped[tuple[Source, ...]] = mapped_column(Document(tuple[Source, ...]))
     # Sender ids of the merchant's bank, besides the built-in ones.
     bank_senders: Mapped[tuple[str, ...]] = mapped_column(Document(tuple[str, ...]))
+    # Money that came more than this many days before its order waits for staff.
+    claimable_days: Mapped[int] = mapped_column(default=USUAL_CLAIMABLE_DAYS)

@@ -49,7 +49,7 @@ def nearly_fits(claim: Said, arrival: Arrival) -> bool:
     )
 
 
-def credits_near(claim: Claim) -> list[Credit]:
+def credits_near(claim: Said) -> list[Credit]:
     newest = (
         select(Credit.id, Credit.sender)
         .where(Credit.status == CreditStatus.WAITING, Credit.amount == claim.amount)
@@ -78,12 +78,12 @@ class OpenClaims:
         self._offered: Counter[int] = Counter()
         for claim in db.session.execute(query):
             if claim.amount in amounts and claim.key not in answered:
-                for tag in _tags(claim.amount, [claim.key], claim.sender):
+                for tag in near_tags(claim.amount, [claim.key], claim.sender):
                     self._filed[tag].append((claim.order_id, claim))
 
     def orders_near(self, arrival: Arrival) -> list[int]:
         """Their ids, those with a similar transaction id first."""
-        tags = _tags(arrival.amount, arrival.keys, arrival.sender) if self._filed else ()
+        tags = near_tags(arrival.amount, arrival.keys, arrival.sender) if self._filed else ()
         found = (each for tag in tags for each in self._filed.get(tag, ()))
         return list(dict.fromkeys(id_ for id_, claim in found if nearly_fits(claim, arrival)))
 
@@ -99,7 +99,7 @@ def _shape(key: str) -> str:
     return key.translate(_LOOK_ALIKES)
 
 
-def _tags(amount: int, keys: Collection[str], sender: str) -> Iterator[Hashable]:
+def near_tags(amount: int, keys: Collection[str], sender: str) -> Iterator[Hashable]:
     """Two ids one slip apart are equal once at most one character is left out of each."""
     for shape in map(_shape, keys):
         for at in range(len(shape), -1, -1):

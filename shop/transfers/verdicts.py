@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.models import Claim, Payment
+from shop.payments.transaction_ids import rail_of
 from shop.transfers.arrivals import Arrival, Reason
 from shop.transfers.lookup import Books
 from shop.transfers.senders import same_sender
@@ -29,10 +30,11 @@ def judge(arrival: Arrival, books: Books) -> Verdict:
     if payments := books.payments_by(arrival):
         return _already_booked(arrival, payments, books)
     held = arrival.held or (Reason.CONFLICT if books.has_rival(arrival) else None)
-    claims = books.claims_for(arrival)
+    if earlier := books.unproven_like(arrival):
+        return Verdict(held or Reason.MAYBE_REPEAT, earlier)
     if not (named := orders_named(arrival, books)):
         return Verdict(held or Reason.NO_CLAIM)
-    order = named[0]
+    order, claims = named[0], books.claims_for(arrival)
     reason = held or _ambiguity(named) or _mismatch(arrival, order, claims, books)
     return Verdict(reason, order)
 
@@ -46,14 +48,21 @@ def orders_named(arrival: Arrival, books: Books) -> list[Order]:
 
 def _already_booked(arrival: Arrival, payments: list[Payment], books: Books) -> Verdict:
     payment = max(payments, key=lambda each: each.id)
+    if arrival.held is Reason.REVERSED and not books.was_sent_back(payment, arrival):
+        return Verdict(Reason.REVERSED, payment.order, payment)
     if len(payments) > 1:
         return Verdict(Reason.PAID_TWICE, payment.order, payment)
     if (payment.amount, payment.currency) != (arrival.amount, arrival.currency):
-        if books.has_rival(arrival):
+        if books.has_rival(arrival) and not _is_its_record(arrival, books):
             return Verdict(Reason.CONFLICT, payment.order)
         return Verdict(Reason.BOOKED_DIFFERENTLY, payment.order, payment)
-    reversed_ = arrival.held is Reason.REVERSED
-    return Verdict(Reason.REVERSED if reversed_ else None, payment.order, payment)
+    return Verdict(None, payment.order, payment)
+
+
+def _is_its_record(arrival: Arrival, books: Books) -> bool:
+    """Of two amounts under one id, the payment stays with the one that it was first tied to."""
+    records = books.booked_records_of(arrival)
+    return all(credit.amount == arrival.amount or not credit.is_proven for credit in records)
 
 
 def _ambiguity(named: list[Order]) -> Reason | None:
@@ -75,10 +84,17 @@ def _mismatch(arrival: Arrival, order: Order, claims: list[Claim], books: Books)
         return Reason.EXPIRED if order.status is OrderStatus.EXPIRED else Reason.ORDER_CLOSED
     if own and waiting not in own:
         return Reason.CLAIM_REJECTED
-    # Earlier claims count too, or a refused claimant could try again with the sender left blank.
-    said = [*own, waiting] if waiting else own
+    # Claims on other orders count too, or a refused claimant could order again and say less.
+    said = [*claims, waiting] if waiting else claims
     if any(same_sender(claim.sender, arrival.sender) is False for claim in said):
         return Reason.OTHER_SENDER
+    if any(claim.turned_down for claim in claims):
+        return Reason.CLAIM_REJECTED
+    by_id = any(rail_of(claim.provider) == arrival.rail for claim in own)
+    if not by_id and order not in books.orders_named_by(arrival):
+        return Reason.NEAR_MISS
+    if books.is_too_old_for(order, arrival):
+        return Reason.TOO_OLD
     if arrival.amount != (due := books.due_on(order)):
         return Reason.UNDERPAID if arrival.amount < due else Reason.OVERPAID
     if books.has_unlinked_twin(arrival):

@@ -4,7 +4,7 @@ import pytest
 
 from shop.core.db import db
 from tests.support.server import environment, run_shop
-from tests.support.transfers import bkash, premium
+from tests.support.transfers import bkash, premium, today
 
 ID = "CD45EF67GH"
 
@@ -31,7 +31,7 @@ def test_a_file_of_messages_settles_unless_it_is_a_dry_run(run):
     assert order.status == "paid"
     wanted = ("amount", "direction", "transaction_id", "date", "outcome")
     (row,) = found["rows"]
-    assert [row[name] for name in wanted] == ["499.00", "credit", ID, "2026-04-03", "matched"]
+    assert [row[name] for name in wanted] == ["499.00", "credit", ID, str(today()), "matched"]
     assert (found["problems"], [each["row"] for each in found["ignored"]]) == ([], [2])
 
 

@@ -9,6 +9,7 @@ from shop.sales.undoing.staff_refunds import refund_order
 from tests.support.meals import lunch
 from tests.support.server import environment, run_shop
 from tests.support.shopping import buy, goods, plan, user
+from tests.support.transfers import approve, bkash, paste, premium
 
 
 def tamper(statement):
@@ -135,3 +136,22 @@ def test_the_command_names_the_shop_and_fails(install, pocket):
     result = run_shop(env, "check")
     assert result.returncode == 1
     assert "pocket: The uses of coupon FLAT100 differ from its orders." in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("statement", "complaint"),
+    [
+        ("UPDATE credits SET amount = amount + 1", "has been altered"),
+        ("UPDATE credits SET currency = 'USD'", "differs from the transfer behind it"),
+        ("DELETE FROM credit_keys", "transfer is not on record"),
+        ("UPDATE credits SET order_id = NULL", "is another order's"),
+        ("UPDATE payments SET key = 'HK41LM52NP' WHERE key = 'NAGADID1'", "paid a second time"),
+    ],
+)
+def test_damage_to_transfers_is_found(pocket, statement, complaint):
+    premium("HK41LM52NP")
+    paste(bkash("HK41LM52NP"))
+    approve(premium("NAGADID1", provider="nagad"))
+    assert list(discrepancies()) == []
+    tamper(statement)
+    assert any(complaint in line for line in discrepancies())

@@ -62,14 +62,14 @@ def test_a_thousand_claims_settle_every_exact_pair_and_nothing_else(pocket):
         if fate == "cashback":
             when.append(f"You have received Cashback Tk 499.00. Balance Tk 900.00. TrxID {real}")
         elif fate == "debit":
-            rows.append(f"03/04/2026,Supplier,{real},-499.00")
+            rows.append(f"today,Supplier,{real},-499.00")
         elif fate != "no money":
             message = bkash(real, amount, sender=sender, ref="Tk 499.00")
             when.append(message)
             if chance.random() < 0.2:
                 late.append(message)
             if chance.random() < 0.3:
-                rows.append(f"03/04/2026,From {sender},{real},{amount}")
+                rows.append(f"today,From {sender},{real},{amount}")
     for each in (claims, early, late, rows):
         chance.shuffle(each)
 

@@ -2,7 +2,6 @@ from datetime import timedelta
 
 import pytest
 
-from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.operations.book_checks import discrepancies
 from shop.orders.invoices import invoices_of
@@ -10,15 +9,13 @@ from shop.payments.balance import balance_of
 from shop.payments.review_queue import claims_of
 from shop.reconciliation import staff_actions
 from shop.sales.paying.cash import record_cash
-from shop.sales.paying.claims import approve_claim, reject_claim
+from shop.sales.paying.claims import reject_claim
 from shop.sales.placing.place import place
 from shop.sales.renewing.supplies import open_renewal
-from shop.sales.settling.settle import AlreadyPaidWith, open_claim
-from shop.sales.undoing.cancel import cancel_order
+from shop.sales.settling.settle import AlreadyPaidWith
 from shop.sales.upkeep.due_work import make_renewals
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
-from shop.transfers.models import Credit
 from shop.vouchers.wallet import usage_of
 from tests.support.gateways.paying import turn_on
 from tests.support.meals import lunch
@@ -35,13 +32,19 @@ from tests.support.shopping import (
     user,
     variant,
 )
-from tests.support.transfers import bkash, credit, outcomes, paste, premium, statement, total_of
+from tests.support.transfers import (
+    approve,
+    bkash,
+    credit,
+    outcomes,
+    paste,
+    premium,
+    seen,
+    statement,
+    total_of,
+)
 
 ID = "CD45EF67GH"
-
-
-def approve(order):
-    return approve_claim(open_claim(order), by=user("admin"))
 
 
 def undo(transaction_id=ID):
@@ -49,7 +52,7 @@ def undo(transaction_id=ID):
 
 
 def pay_by_bank(order):
-    statement(f"03/04/2026,{order.reference},{ID},{total_of(order)}", provider="bank")
+    statement(f"today,{order.reference},{ID},{total_of(order)}", provider="bank")
 
 
 def test_approving_an_underpaid_claim_books_what_came_and_the_rest_then_settles_it(pocket):
@@ -102,10 +105,10 @@ def test_a_second_sighting_is_tied_to_the_payment_and_cannot_pay_again(pocket, f
     if first_seen == "by hand":
         approve(order)
     else:
-        statement(f"03/04/2026,{order.reference},,499")
+        statement(f"today,{order.reference},,499")
     assert outcomes(paste(bkash(ID, ref=order.reference))) == ["maybe_repeat"]
     staff_actions.confirm_repeat(credit(ID), order, by=user("admin"))
-    assert (balance_of(order).received, len(every(Credit))) == (49_900, 1)
+    assert (balance_of(order).received, len(seen())) == (49_900, 1)
     with pytest.raises(AlreadyPaidWith):
         approve(premium(ID))
 
@@ -138,14 +141,6 @@ def test_undone_money_does_not_settle_again_on_its_own(pocket):
     claim(order, ID)
     paste(bkash(ID))
     assert (order.status, credit(ID).reason) == ("in_review", "undone")
-
-
-def test_a_refunded_order_s_payment_cannot_be_undone(pocket):
-    order = premium(ID)
-    paste(bkash(ID))
-    cancel_order(order, "Changed their mind", by=user("admin"))
-    with pytest.raises(Refusal, match="has been refunded"):
-        undo()
 
 
 def test_a_shipped_order_whose_payment_is_undone_is_flagged_and_does_not_expire(vita):
@@ -209,7 +204,7 @@ def test_rejecting_a_claim_for_shipped_goods_does_not_put_them_back_in_stock(vit
 def test_cash_can_be_taken_again_after_a_part_payment_beside_it_is_undone(vita):
     turn_on("cod")
     order = place(goods("limited-tin", provider="cod"), buyer())
-    statement(f"03/04/2026,{order.reference},{ID},10.00", provider="bank")
+    statement(f"today,{order.reference},{ID},10.00", provider="bank")
     staff_actions.confirm_match(credit(ID), order, by=user("admin"))
     record_cash(order, order.total - 1000, by=user("admin"))
     undo()

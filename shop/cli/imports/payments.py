@@ -24,7 +24,7 @@ from shop.reconciliation.statements import (
     statement_provider,
     statement_table,
 )
-from shop.reconciliation.wording import REASONS
+from shop.transfers.wording import REASONS
 
 _DATE_ORDERS = {"day-first": DateOrder.DAY_FIRST, "month-first": DateOrder.MONTH_FIRST}
 _DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}

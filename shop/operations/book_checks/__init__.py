@@ -9,10 +9,10 @@ from functools import cache
 
 from shop.core.db import db, is_sqlite
 from shop.core.scope import prepared
-from shop.operations.book_checks import holds, invoices, money, orders, periods, vouchers
+from shop.operations.book_checks import holds, invoices, money, orders, periods, transfers, vouchers
 from shop.operations.book_checks.statements import Check, Difference
 
-_SUBJECTS = (orders, money, holds, invoices, periods, vouchers)
+_SUBJECTS = (orders, money, transfers, holds, invoices, periods, vouchers)
 MOST_NAMED = 20
 
 

@@ -7,6 +7,7 @@ from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.transactions import transaction
+from shop.orders.flags import unflag_order
 from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
@@ -14,7 +15,10 @@ from shop.payments.balance import balance_of
 from shop.payments.providers import CASH
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.sales.settling.holds import retake_holds
-from shop.sales.settling.settle import Receipt, settle
+from shop.sales.settling.matching import offer_as_evidence, receipt_for
+from shop.sales.settling.settle import settle
+from shop.shops.formats import format_money
+from shop.transfers.doubts import accept_doubt, doubted_on
 
 
 def can_ship(order: Order) -> bool:
@@ -54,7 +58,9 @@ def add_note(order: Order, note: str, *, by: Actor) -> None:
 def resolve_flag(order: Order, *, by: Actor) -> None:
     """An order that was paid but could not be fulfilled is tried again, and may be flagged anew."""
     log_order(order, "order.flag_cleared", by=by, note=order.attention)
-    order.attention = ""
+    for credit in doubted_on(order):
+        accept_doubt(credit, by=by)
+    unflag_order(order)
     if order.can_move_to(OrderStatus.PAID) and balance_of(order).kept >= order.total:
         settle(order, None, by=by)
 
@@ -62,7 +68,12 @@ def resolve_flag(order: Order, *, by: Actor) -> None:
 @transaction()
 def record_transfer(order: Order, provider: str, amount: int, typed_id: str, *, by: Actor) -> None:
     """For money that staff have seen arrive, and that no customer has claimed."""
-    if not amount or not order.is_open:
+    if not amount or not (order.is_open or order.status is OrderStatus.EXPIRED):
         raise Refusal(_("This order is not waiting for that payment."))
-    receipt = Receipt(provider, clean_transaction_id(typed_id), Money(amount, order.currency))
+    transaction_id, money = clean_transaction_id(typed_id), Money(amount, order.currency)
+    receipt = receipt_for(provider, transaction_id, money)
+    if receipt.amount != money:
+        came = format_money(receipt.amount.minor, receipt.amount.currency)
+        raise Refusal(_("That transfer was for %(amount)s.", amount=came), field="amount")
     settle(order, receipt, by=by)
+    offer_as_evidence(receipt)

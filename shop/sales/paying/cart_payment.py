@@ -20,7 +20,7 @@ from shop.sales.paying.online_payment import intent_provider
 from shop.sales.placing.place import place
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.preview import Preview, preview
-from shop.sales.undoing.cancel import withdraw_order
+from shop.sales.settling.withdrawal import withdraw_order
 
 
 def buyer_of(cart: Cart, customer: User | None) -> Buyer:

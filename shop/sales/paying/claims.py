@@ -1,10 +1,14 @@
 """Paying by transfer: the customer's claim, and the decision of staff."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import IO
 
 from flask_babel import gettext as _
 
+from shop.accounts.roles import Permission
+from shop.attention.problems import clear_problem, report_problem
 from shop.audit.log import Actor
 from shop.carts.selection import Selection
 from shop.core import clock
@@ -12,6 +16,7 @@ from shop.core.contact import clean_phone
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.money import Money
+from shop.core.scope import first
 from shop.core.text import one_line
 from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
@@ -20,15 +25,20 @@ from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.models import Claim, ClaimStatus
 from shop.payments.providers import PROVIDERS
+from shop.payments.review_queue import claims_of
 from shop.payments.screenshots import screenshot_path, store_screenshot
 from shop.payments.transaction_ids import clean_transaction_id, transaction_key
 from shop.sales.placing.place import payment_deadline, place
-from shop.sales.placing.ways_to_pay import choose_provider
+from shop.sales.placing.ways_to_pay import choose_provider, require_revivable
 from shop.sales.quoting.buyer import Buyer
-from shop.sales.settling.bookkeeper import bookkeeper
 from shop.sales.settling.holds import release_holds, retake_holds
-from shop.sales.settling.settle import AlreadyPaidWith, Receipt, open_claim, payment_with, settle
+from shop.sales.settling.matching import match_claim, offer_as_evidence, receipt_for, unmatch_claim
+from shop.sales.settling.settle import AlreadyPaidWith, payment_with, settle
 from shop.shops.current import current_shop
+
+MOST_REJECTIONS = 5
+DAYS_TO_REVIEW = 2
+_OLD_CLAIMS = "old-claims"
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +58,9 @@ class AlreadyReviewed(Refusal):
 
 def submit_claim(order: Order, transfer: Transfer, screenshot: IO[bytes] | None = None) -> Claim:
     """Sending the same id again, as a double tap does, gives the same claim."""
+    # Decoding a picture is dear, so it is done only for an order that can take the claim.
+    if screenshot and (same := _claim_or_refusal(order, transfer)):
+        return same
     stored = store_screenshot(screenshot) if screenshot else None
     claim = None
     try:
@@ -66,17 +79,34 @@ def place_with_claim(selection: Selection, buyer: Buyer, transfer: Transfer) -> 
     return order
 
 
-@transaction()
-def _file_claim(order: Order, transfer: Transfer, screenshot: str | None) -> Claim:
-    transaction_id = clean_transaction_id(transfer.transaction_id)
-    key = transaction_key(transaction_id)
-    if waiting := open_claim(order):
+def _claim_or_refusal(order: Order, transfer: Transfer) -> Claim | None:
+    """The same claim, if it is waiting already. None when the order can take a new one."""
+    key, earlier = (
+        transaction_key(clean_transaction_id(transfer.transaction_id)),
+        claims_of(order.id),
+    )
+    if waiting := next((claim for claim in earlier if claim.is_open), None):
         if waiting.key == key:
             return waiting
         raise Refusal(_("A payment for this order is already being checked."))
-    due = balance_of(order).due
-    if not due or not order.can_move_to(OrderStatus.IN_REVIEW):
+    if not balance_of(order).due or not order.can_move_to(OrderStatus.IN_REVIEW):
         raise Refusal(_("This order is not waiting for a payment."))
+    require_revivable(order)
+    if has_too_many_rejections(earlier):
+        raise Refusal(_("We could not confirm this payment. Please contact the shop."))
+    return None
+
+
+def has_too_many_rejections(claims: Sequence[Claim]) -> bool:
+    """Each claim holds the order's stock again, so they cannot go on for ever."""
+    return sum(claim.turned_down for claim in claims) >= MOST_REJECTIONS
+
+
+@transaction()
+def _file_claim(order: Order, transfer: Transfer, screenshot: str | None) -> Claim:
+    if same := _claim_or_refusal(order, transfer):
+        return same
+    transaction_id, due = clean_transaction_id(transfer.transaction_id), balance_of(order).due
     choose_provider(order, transfer.provider)
     provider = PROVIDERS[order.provider]
     if not provider.is_transfer:
@@ -96,7 +126,7 @@ def _file_claim(order: Order, transfer: Transfer, screenshot: str | None) -> Cla
         order_id=order.id,
         provider=provider.key,
         transaction_id=transaction_id,
-        key=key,
+        key=transaction_key(transaction_id),
         amount=due,
         sender=sender,
         note=transfer.note.strip(),
@@ -106,7 +136,7 @@ def _file_claim(order: Order, transfer: Transfer, screenshot: str | None) -> Cla
     db.session.flush()
     order.move_to(OrderStatus.IN_REVIEW)
     log_order(order, "claim.submitted", provider=provider.key, transaction_id=transaction_id)
-    bookkeeper().claim_filed(claim)
+    match_claim(claim)
     if claim.is_open:
         mail_about(order, "payment_submitted", transaction_id=transaction_id, amount=due)
     return claim
@@ -116,19 +146,22 @@ def _file_claim(order: Order, transfer: Transfer, screenshot: str | None) -> Cla
 def approve_claim(claim: Claim, *, by: Actor, note: str = "") -> Claim:
     """Where the shop has seen the transfer, books what came rather than what was claimed."""
     order = claim.order
-    _decide(claim, ClaimStatus.VERIFIED, note)
+    _require_open(claim)
+    claim.status, claim.review_note, claim.reviewed_at = ClaimStatus.VERIFIED, note, clock.now()
     if earlier := payment_with(claim.provider, claim.transaction_id):
         raise AlreadyPaidWith(earlier.order)
     log_order(order, "claim.approved", by=by, transaction_id=claim.transaction_id, note=note)
-    amount, evidence = bookkeeper().money_for(claim) or (Money(claim.amount, order.currency), "")
-    settle(order, Receipt(claim.provider, claim.transaction_id, amount, evidence), by=by)
+    receipt = receipt_for(claim.provider, claim.transaction_id, Money(claim.amount, order.currency))
+    settle(order, replace(receipt, sent_on=current_shop().day_of(claim.created_at)), by=by)
+    offer_as_evidence(receipt, claim.sender)
     return claim
 
 
 @transaction()
 def reject_claim(claim: Claim, *, by: Actor, reason: str) -> Claim:
     order = claim.order
-    _decide(claim, ClaimStatus.REJECTED, reason)
+    _require_open(claim)
+    claim.turn_down(reason)
     order.move_to(OrderStatus.REJECTED)
     # A part payment keeps the order's holds, and keeps it from expiring. So do shipped goods.
     if not balance_of(order).kept and not order.shipped_at:
@@ -136,11 +169,24 @@ def reject_claim(claim: Claim, *, by: Actor, reason: str) -> Claim:
         order.due_at = max(payment_deadline(), order.due_at or clock.now())
     log_order(order, "claim.rejected", by=by, transaction_id=claim.transaction_id, reason=reason)
     mail_about(order, "payment_rejected", reason=reason)
-    bookkeeper().claim_rejected(claim)
+    unmatch_claim(claim)
     return claim
 
 
-def _decide(claim: Claim, status: ClaimStatus, note: str) -> None:
+def report_old_claims() -> None:
+    """A claim never expires, since its money may be real. So staff are reminded of it."""
+    overdue = Claim.created_at < clock.now() - timedelta(days=DAYS_TO_REVIEW)
+    if first(Claim, Claim.status == ClaimStatus.SUBMITTED, overdue) is None:
+        clear_problem(_OLD_CLAIMS)
+        return
+    report_problem(
+        _OLD_CLAIMS,
+        f"A payment has waited over {DAYS_TO_REVIEW} days for review, and is holding up its order.",
+        path="/admin/payments",
+        needs=Permission.REVIEW_PAYMENTS,
+    )
+
+
+def _require_open(claim: Claim) -> None:
     if not claim.is_open:
         raise AlreadyReviewed
-    claim.status, claim.review_note, claim.reviewed_at = status, note, clock.now()

@@ -1,5 +1,7 @@
 """Which ways to pay fit an order that is already placed."""
 
+from datetime import timedelta
+
 from flask_babel import gettext as _
 
 from shop.core import clock
@@ -17,6 +19,21 @@ from shop.payments.providers import CASH, Provider, enabled_providers, is_resold
 from shop.sales.placing.place import payment_deadline
 from shop.sales.quoting.meal_slot import cutoff_of
 from shop.sales.settling.holds import retake_holds
+
+# After that its prices are stale, and only staff can bring it back.
+REVIVABLE_FOR = timedelta(days=7)
+
+
+def has_lapsed_for_good(order: Order) -> bool:
+    expired_at = order.due_at if order.status is OrderStatus.EXPIRED else None
+    return expired_at is not None and clock.now() > expired_at + REVIVABLE_FOR
+
+
+def require_revivable(order: Order) -> None:
+    if has_lapsed_for_good(order):
+        raise Refusal(
+            _("This order ended too long ago. Order again, or contact the shop if you have paid.")
+        )
 
 
 def ways_to_pay(order: Order) -> list[Provider]:

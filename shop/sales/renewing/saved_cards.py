@@ -26,7 +26,7 @@ from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.obstacles import obstacles
 from shop.sales.quoting.plan_offer import PlanUnavailable
 from shop.sales.quoting.preview import preview
-from shop.sales.undoing.cancel import withdraw_order
+from shop.sales.settling.withdrawal import withdraw_order
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription

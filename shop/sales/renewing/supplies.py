@@ -21,7 +21,7 @@ from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.obstacles import obstacles
 from shop.sales.quoting.preview import preview
 from shop.sales.renewing.saved_cards import PAYABLE_FOR, open_renewal, saved_card, schedule_charge
-from shop.sales.undoing.cancel import withdraw_order
+from shop.sales.settling.withdrawal import withdraw_order
 from shop.sales.undoing.meal_plans import NotRunning
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionStatus, Supply

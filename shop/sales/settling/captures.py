@@ -10,6 +10,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every
 from shop.core.transactions import transaction
+from shop.orders.flags import flag_order
 from shop.orders.models import Order
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
@@ -47,12 +48,6 @@ def flag_mismatch(order: Order, captured: Captured) -> None:
         id=captured.transaction_id,
     )
     flag_order(order, problem)
-
-
-def flag_order(order: Order, problem: str) -> None:
-    if order.attention != problem:
-        order.attention = problem
-        log_order(order, "order.flagged", reason=problem)
 
 
 @transaction()

@@ -16,11 +16,18 @@ from shop.payments.balance import balance_of
 from shop.payments.gateways.payouts import payout_of, queue_payout
 from shop.payments.models import Refund, RefundShare, RefundStatus
 from shop.payments.refund_shares import Unrefunded, unrefunded
+from shop.transfers.doubts import doubted_on
 
 
 def left_to_refund(order: Order) -> list[Unrefunded]:
     """Nothing for an order that was never paid."""
     return unrefunded(order.lines, balance_of(order).refunds) if order.paid_at else []
+
+
+def require_undoubted(order: Order) -> None:
+    """Nobody promises money back while it is unsure that the money ever came."""
+    if doubted_on(order):
+        raise Refusal(_("A payment on this order is in question. That has to be cleared up first."))
 
 
 def refund_shares(
@@ -29,6 +36,8 @@ def refund_shares(
     amount = sum(share.amount for share in shares)
     if not amount:
         return None
+    if by:
+        require_undoubted(order)
     refund = _owe(order, amount, tuple(shares), reason, by)
     issue_credit_note(order, [(s.line_id, s.quantity, s.amount, s.tax) for s in shares], reason)
     return refund

@@ -1,6 +1,7 @@
 """The only way an order becomes paid."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from flask_babel import gettext as _
 
@@ -10,8 +11,8 @@ from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.money import Money
-from shop.core.scope import first
 from shop.core.transactions import transaction
+from shop.orders.flags import flag_order, unflag_order
 from shop.orders.invoices import issue_invoice
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
@@ -20,11 +21,14 @@ from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.models import Claim, ClaimStatus, Payment
 from shop.payments.providers import is_resold
-from shop.payments.transaction_ids import providers_beside, transaction_key
-from shop.sales.settling.bookkeeper import bookkeeper
+from shop.payments.review_queue import open_claim
+from shop.payments.transaction_ids import transaction_key
 from shop.sales.settling.grants import grant, grant_problem
 from shop.sales.settling.holds import retake_holds
 from shop.sales.settling.refund_records import return_unused_money
+from shop.sales.settling.withdrawal import was_never_cooked, withdraw_order
+from shop.transfers.booking import payment_under, record_payment
+from shop.transfers.standing import review_money_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +40,8 @@ class Receipt:
     amount: Money
     # How the shop knows, for the audit log.
     evidence: str = ""
+    # When the customer said that they had paid, if that was before today.
+    sent_on: date | None = None
 
 
 class AlreadyPaidWith(Refusal):
@@ -46,12 +52,7 @@ class AlreadyPaidWith(Refusal):
 
 def payment_with(provider: str, transaction_id: str) -> Payment | None:
     """The payment that this transfer made, under this id or another that it is known by."""
-    return first(
-        Payment,
-        Payment.provider.in_(providers_beside(provider)),
-        Payment.key.in_(bookkeeper().keys_of(provider, transaction_key(transaction_id))),
-        Payment.voided_at.is_(None),
-    )
+    return payment_under(provider, transaction_key(transaction_id))
 
 
 @transaction()
@@ -67,15 +68,18 @@ def settle(order: Order, receipt: Receipt | None, *, by: Actor | None = None) ->
     if order.status is OrderStatus.PAID or order.status is OrderStatus.CANCELLED:
         if receipt:
             return_unused_money(order, receipt.amount.minor, _("Paid after the order was closed"))
+    elif receipt and was_never_cooked(order):
+        _close_missed_meal(order)
     elif kept < order.total:
         _ask_for_the_rest(order, order.total - kept)
     elif problem := _obstacle(order):
-        order.attention = _("Paid, but not fulfilled: %(reason)s", reason=problem.message)
-        log_order(order, "order.flagged", reason=problem.message)
+        flag_order(order, _("Paid, but not fulfilled: %(reason)s", reason=problem.message))
     else:
         _complete(order, by)
         if kept > order.total:
             return_unused_money(order, kept - order.total, _("Overpayment"), by=by)
+    if receipt:
+        review_money_of(order)
 
 
 def _book(order: Order, receipt: Receipt, by: Actor | None) -> bool:
@@ -94,7 +98,7 @@ def _book(order: Order, receipt: Receipt, by: Actor | None) -> bool:
         currency=order.currency,
     )
     db.session.add(payment)
-    bookkeeper().payment_booked(payment)
+    record_payment(payment, receipt.sent_on)
     order.updated_at = clock.now()
     log_order(
         order,
@@ -122,7 +126,7 @@ def _ask_for_the_rest(order: Order, rest: int) -> None:
     # An order with money on it waits for the rest, or for staff; it does not expire.
     order.due_at = None
     if _obstacle(order):
-        order.attention = _("Part paid, but it can no longer be fulfilled.")
+        flag_order(order, _("Part paid, but it can no longer be fulfilled."))
         return
     if open_claim(order) is None:
         order.move_to(OrderStatus.AWAITING_PAYMENT)
@@ -131,7 +135,8 @@ def _ask_for_the_rest(order: Order, rest: int) -> None:
 
 def _complete(order: Order, by: Actor | None) -> None:
     order.move_to(OrderStatus.PAID)
-    order.paid_at, order.due_at, order.attention = clock.now(), None, ""
+    order.paid_at, order.due_at = clock.now(), None
+    unflag_order(order)
     if order.total and (claim := open_claim(order)):
         _close(claim)
     subscription = grant(order)
@@ -146,8 +151,13 @@ def _complete(order: Order, by: Actor | None) -> None:
     mail_about(order, "payment_approved", ends_at=ends_at and ends_at.isoformat())
 
 
-def open_claim(order: Order) -> Claim | None:
-    return first(Claim, Claim.order_id == order.id, Claim.status == ClaimStatus.SUBMITTED)
+def _close_missed_meal(order: Order) -> None:
+    reason = _("The payment was confirmed after the meal's time")
+    if claim := open_claim(order):
+        _close(claim)
+    withdraw_order(order, reason, by=None)
+    mail_about(order, "order_cancelled", reason=reason)
+    flag_order(order, _("Its money came after the meal's time, and is owed back."))
 
 
 def _close(claim: Claim) -> None:

@@ -1,7 +1,5 @@
 """Ending an order: by the customer, by staff, or because nobody paid."""
 
-from datetime import timedelta
-
 from flask_babel import gettext as _
 
 from shop.audit.log import Actor
@@ -12,24 +10,21 @@ from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
-from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
-from shop.payments.models import ClaimStatus
-from shop.payments.refund_shares import all_shares
 from shop.sales.placing.ways_to_pay import is_on_its_way_unpaid
 from shop.sales.quoting.meal_slot import cutoff_of
 from shop.sales.settling.holds import release_holds
-from shop.sales.settling.refund_records import left_to_refund, refund_shares, return_unused_money
-from shop.sales.settling.revocation import revoke
-from shop.sales.settling.settle import open_claim
+from shop.sales.settling.withdrawal import withdraw_order
 from shop.subscriptions.models import Subscription, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription
+from shop.subscriptions.shop_days import days_after
 from shop.subscriptions.supplies import schedule_delivery
+from shop.transfers.doubts import doubted_on
 
 
 def customer_may_cancel(order: Order) -> bool:
     """An unpaid order, or a meal before its cutoff. Not while a payment is being checked."""
-    if order.shipped_at or is_on_its_way_unpaid(order):
+    if order.shipped_at or is_on_its_way_unpaid(order) or (order.attention and doubted_on(order)):
         return False
     if order.status in (OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED):
         return True
@@ -57,25 +52,8 @@ def cancel_order(order: Order, reason: str, *, by: Actor | None) -> None:
     if skips_a_delivery:
         supply = one(Subscription, Subscription.id == order.subscription_id)
         if supply.ends_at and order.term_days:
-            schedule_delivery(supply, supply.ends_at + timedelta(days=order.term_days))
+            schedule_delivery(supply, days_after(supply.ends_at, order.term_days))
     mail_about(order, "order_cancelled", reason=reason)
-
-
-def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
-    """Cancel without telling the customer, and without touching a supply's calendar."""
-    order.move_to(OrderStatus.CANCELLED)
-    order.due_at, order.attention = None, ""
-    if claim := open_claim(order):
-        claim.status, claim.reviewed_at = ClaimStatus.REJECTED, clock.now()
-        claim.review_note = reason
-    release_holds(order, reason, restock=order.shipped_at is None)
-    withdraw_attempts(order)
-    log_order(order, "order.cancelled", by=by, reason=reason)
-    if order.paid_at:
-        revoke(order, reason, by=by)
-        refund_shares(order, all_shares(left_to_refund(order)), reason, by=by)
-    elif kept := balance_of(order).kept:
-        return_unused_money(order, kept, reason, by=by)
 
 
 def expire_order(order: Order) -> None:

@@ -4,6 +4,7 @@ from flask_babel import gettext as _
 
 from shop.core.db import db
 from shop.core.transactions import transaction
+from shop.orders.flags import flag_order
 from shop.orders.models import Order
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
@@ -14,7 +15,6 @@ from shop.payments.gateways.payouts import Payout, PayoutStatus, payout_of, payo
 from shop.payments.gateways.registry import gateway_for
 from shop.payments.models import Refund, RefundStatus
 from shop.payments.refund_shares import all_shares, shares_by_amount
-from shop.sales.settling.captures import flag_order
 from shop.sales.settling.refund_records import (
     close_refund,
     left_to_refund,
@@ -22,7 +22,7 @@ from shop.sales.settling.refund_records import (
     return_unused_money,
 )
 from shop.sales.settling.revocation import revoke
-from shop.sales.undoing.cancel import withdraw_order
+from shop.sales.settling.withdrawal import withdraw_order
 
 # About a day.
 _TRIES_TO_SEND = 28

@@ -12,10 +12,11 @@ from shop.core.scope import first, one
 from shop.orders.models import Order
 from shop.payments.transaction_ids import transaction_key
 from shop.reconciliation import staff_actions
-from shop.reconciliation.candidates import candidates_for
-from shop.reconciliation.wording import REASONS, SOURCES, STATES
+from shop.reconciliation.candidates import candidates_for, unclaimed_like
 from shop.transfers.arrivals import Reason
+from shop.transfers.lookup import payments_of
 from shop.transfers.models import Credit, CreditKey, CreditStatus
+from shop.transfers.wording import REASONS, STATES, witnesses_of
 from shop.web.access import requires
 from shop.web.backoffice.listing import Filter, contains, list_page
 from shop.web.backoffice.small_forms import reason_for_customer
@@ -24,7 +25,7 @@ from shop.web.sessions import signed_in_user
 
 blueprint = Blueprint("money_in", __name__, url_prefix="/money")
 blueprint.add_app_template_global(lambda reason: REASONS[reason], "reason_text")
-blueprint.add_app_template_global(lambda source: SOURCES[source], "source_text")
+blueprint.add_app_template_global(witnesses_of)
 blueprint.add_app_template_global(lambda state: STATES[state], "state_text")
 
 
@@ -58,6 +59,8 @@ def show(uid: str) -> ResponseReturnValue:
         "backoffice/payments/credit.html",
         credit=credit,
         candidates=candidates_for(credit, asked_for),
+        payments=payments_of([credit]).get(credit, []),
+        may_prove_it=unclaimed_like(credit),
         refusal=refusal,
     )
 
@@ -68,14 +71,14 @@ def match(uid: str) -> ResponseReturnValue:
     credit = _credit(uid)
     if (order := first(Order, Order.uid == request.form.get("order", ""))) is None:
         raise Refusal(_("Choose an order."))
-    confirm = (
-        staff_actions.confirm_repeat if request.form.get("repeat") else staff_actions.confirm_match
-    )
+    is_repeat = request.form.get("repeat")
+    confirm = staff_actions.confirm_repeat if is_repeat else staff_actions.confirm_match
     confirm(credit, order, by=signed_in_user())
     flash(_("Booked against order %(number)s.", number=order.label))
     if order.attention:
         flash(order.attention, "warning")
-    return _back(uid)
+    # The page of the other record of this transfer is gone.
+    return go_to(url_for(".show", uid=uid)) if is_repeat and _came_from_money() else _back(uid)
 
 
 @blueprint.post("/<uid>/undoing")
@@ -106,6 +109,10 @@ def _credit(uid: str) -> Credit:
 
 def _back(uid: str) -> ResponseReturnValue:
     return go_to(referring_page(url_for(".show", uid=uid)))
+
+
+def _came_from_money() -> bool:
+    return referring_page().startswith(url_for(".index"))
 
 
 def _matches(text: str) -> ColumnElement[bool]:

@@ -18,6 +18,7 @@ from shop.payments.providers import CASH, enabled_transfers
 from shop.payments.review_queue import claims_of, twins_of
 from shop.sales.fulfilling import fulfilment
 from shop.sales.undoing.cancel import cancel_order
+from shop.transfers.doubts import doubted_on
 from shop.web.access import requires
 from shop.web.backoffice.editing.fields import read_amount
 from shop.web.backoffice.listing import Filter, filter_by, list_page
@@ -64,6 +65,7 @@ def show(uid: str) -> ResponseReturnValue:
         claims=claims,
         twins=twins_of(claims),
         balance=balance_of(order),
+        doubted=doubted_on(order) if order.attention else [],
         events=events_of_order(order.id),
         can_ship=fulfilment.can_ship(order),
         transfers=enabled_transfers(),

@@ -22,6 +22,7 @@ from shop.web.backoffice import (
     security,
     staff,
     statements,
+    undoing,
     webhook_endpoints,
 )
 from shop.web.backoffice.manage import (
@@ -48,6 +49,7 @@ for part in (
     matching.blueprint,
     orders.blueprint,
     order_payments.blueprint,
+    undoing.blueprint,
     payment_methods.blueprint,
     refunds.blueprint,
     kitchen_lists.blueprint,

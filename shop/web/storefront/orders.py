@@ -16,6 +16,7 @@ from shop.core.paging import page_of
 from shop.core.scope import first, one
 from shop.orders.finding import may_see, orders_of
 from shop.orders.models import Order
+from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import attempts_of
 from shop.payments.providers import PROVIDERS, WHATSAPP
@@ -23,9 +24,9 @@ from shop.payments.review_queue import claims_of
 from shop.payments.transaction_ids import looks_unusual
 from shop.payments.upi import upi_link
 from shop.payments.whatsapp import whatsapp_link
-from shop.sales.paying.claims import Transfer, submit_claim
+from shop.sales.paying.claims import Transfer, has_too_many_rejections, submit_claim
 from shop.sales.paying.online_payment import renews
-from shop.sales.placing.ways_to_pay import pay_by, ways_to_pay
+from shop.sales.placing.ways_to_pay import has_lapsed_for_good, pay_by, ways_to_pay
 from shop.sales.undoing.cancel import cancel_own_order, customer_may_cancel
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription
@@ -130,6 +131,8 @@ def _page(
         order=order,
         balance=balance,
         last_claim=last,
+        is_for_staff=has_lapsed_for_good(order)
+        or (order.status is OrderStatus.REJECTED and has_too_many_rejections(claims)),
         unusual_id=last and looks_unusual(last.provider, last.transaction_id),
         events=events_of_order(order.id),
         may_cancel=customer_may_cancel(order),

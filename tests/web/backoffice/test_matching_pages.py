@@ -4,15 +4,14 @@ import json
 import pytest
 
 from shop.accounts.roles import Role
-from shop.core.scope import every, one
+from shop.core.scope import one
 from shop.reconciliation.forwarding import add_forwarder
 from shop.reconciliation.models import Forwarder, StatementUpload
 from shop.sales.placing.place import place
 from shop.transfers.matching_settings import change_rules, providers_sending_as
-from shop.transfers.models import Credit
 from tests.support.shopping import buyer, goods, new_user, user
 from tests.support.statements import statements
-from tests.support.transfers import bkash, credit, paste, premium, total_of
+from tests.support.transfers import bkash, credit, paste, premium, seen, total_of
 
 ID = "CD45EF67GH"
 
@@ -61,7 +60,7 @@ def test_codes_and_chat_are_not_kept_and_an_unknown_layout_is_pointed_out(forwar
     for text in ("Your bKash verification code is 482913.", "Dinner at eight?"):
         assert forward(json={"from": "bKash", "text": text}).json == {"outcome": "ignored"}
     forward(json={"from": "bKash", "text": "New: Tk 499 received"})
-    assert every(Credit) == []
+    assert seen() == []
     assert "could not be read" in visit("admin").get("/admin/matching")
     assert [forward(data=body).status_code for body in ("", "[1]", "{", b"\xff")] == [400] * 4
 
@@ -98,7 +97,8 @@ def test_the_owner_switches_a_source_off_and_its_matches_wait_for_a_tap(pocket, 
     assert order.status == "paid"
 
 
-def test_a_statement_is_mapped_once_previewed_and_booked_in_steps(vita, visit, monkeypatch):
+def test_a_statement_is_mapped_once_previewed_and_booked_in_steps(vita, visit, monkeypatch, time):
+    time.move_to("2026-04-03 12:00+00:00")
     monkeypatch.setattr("shop.reconciliation.intake.BATCH", 2)
     monkeypatch.setattr("shop.reconciliation.uploads.STEP_SECONDS", 0)
     order, staff = place(goods("shaker-bottle"), buyer()), visit("admin")
@@ -130,9 +130,9 @@ def test_the_queue_shows_evidence_in_six_statements(pocket, visit):
             bkash(f"AB{number}CD{number}EF{number}{'GX'[number % 2]}", ("400", "499")[number % 2])
         )
     staff = visit("admin")
-    with statements() as seen:
+    with statements() as run:
         queue = staff.get("/admin/payments")
-    assert len(seen) <= 6
+    assert len(run) <= 6
     assert queue.text.count("Book it and ask for ৳99.00 more") == 4
     assert queue.text.count("Confirm this match") == 4
     assert queue.text.count("No message or statement shows this money yet") == 2
@@ -163,5 +163,6 @@ def test_a_reviewer_books_unclaimed_money_and_only_a_manager_undoes_it(pocket, v
     assert staff.get("/admin/matching").status == 403
     owner = visit("admin")
     owner.get(page)
-    assert "Its match was undone" in owner.press("Undo", reason="Wrong order")
-    assert "Payment voided" in owner.get(f"/admin/orders/{order.uid}")
+    owner.follow("Undo")
+    assert "Payment voided" in owner.press("Undo the payment", reason="Wrong order")
+    assert "Its match was undone" in owner.get(page)

@@ -1,0 +1,59 @@
+"""Closing an order that will not be honoured: its holds go back, and its money is owed."""
+
+from datetime import time
+
+from shop.audit.log import Actor
+from shop.catalog.kitchens import MealWindow
+from shop.core import clock
+from shop.orders.flags import unflag_order
+from shop.orders.models import Order
+from shop.orders.notices import log_order
+from shop.orders.status import OrderStatus
+from shop.payments.balance import balance_of
+from shop.payments.gateways.attempts import withdraw_attempts
+from shop.payments.models import ClaimStatus
+from shop.payments.providers import CASH
+from shop.payments.refund_shares import all_shares
+from shop.payments.review_queue import open_claim
+from shop.sales.settling.holds import release_holds
+from shop.sales.settling.refund_records import (
+    left_to_refund,
+    refund_shares,
+    require_undoubted,
+    return_unused_money,
+)
+from shop.sales.settling.revocation import revoke
+from shop.shops.current import current_shop
+from shop.transfers.doubts import show_doubts
+
+# By this time of its day, a lunch that nobody confirmed has not been cooked.
+_LUNCH_IS_OVER = time(16)
+
+
+def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
+    """Cancel without telling the customer, and without touching a supply's calendar."""
+    if by:
+        require_undoubted(order)
+    order.move_to(OrderStatus.CANCELLED)
+    order.due_at = None
+    unflag_order(order)
+    if claim := open_claim(order):
+        claim.status, claim.reviewed_at = ClaimStatus.REJECTED, clock.now()
+        claim.review_note = reason
+    release_holds(order, reason, restock=order.shipped_at is None)
+    withdraw_attempts(order)
+    log_order(order, "order.cancelled", by=by, reason=reason)
+    if order.paid_at:
+        revoke(order, reason, by=by)
+        refund_shares(order, all_shares(left_to_refund(order)), reason, by=by)
+    elif kept := balance_of(order).kept:
+        return_unused_money(order, kept, reason, by=by)
+    show_doubts(order)
+
+
+def was_never_cooked(order: Order) -> bool:
+    """A kitchen cooks what is paid for, or will be at the door. This meal's time has passed."""
+    if order.meal_day is None or order.shipped_at or order.revoked_at or order.provider == CASH.key:
+        return False
+    over = _LUNCH_IS_OVER if order.meal_window is MealWindow.LUNCH else time.max
+    return clock.now() > clock.instant(order.meal_day, over, current_shop().zone)
