@@ -4,6 +4,7 @@ from importlib import import_module
 
 import shop.accounts.api_keys
 import shop.accounts.models
+import shop.accounts.sign_out
 import shop.attention.problems
 import shop.audit.log
 import shop.carts.models

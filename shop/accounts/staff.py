@@ -2,9 +2,11 @@
 
 from flask_babel import gettext as _
 
+from shop.accounts import second_step
 from shop.accounts.models import User
 from shop.accounts.roles import Role
 from shop.accounts.sign_in import user_with_email
+from shop.accounts.sign_out import sign_out_everywhere
 from shop.accounts.signed_links import RESET_PASSWORD
 from shop.audit import log as audit
 from shop.core.contact import clean_email
@@ -39,3 +41,10 @@ def change_role(user: User, role: Role, *, by: User) -> None:
     if role is not user.role:
         audit.record("staff.role_changed", user.label, by=by, before=user.role, after=role)
         user.role = role
+
+
+@transaction()
+def forget_lost_phone(user: User, *, by: User) -> None:
+    """The phone that made their codes is probably signed in too."""
+    second_step.turn_off(user, by=by)
+    sign_out_everywhere(user, by=by)

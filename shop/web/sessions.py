@@ -5,12 +5,14 @@ from flask.sessions import SecureCookieSessionInterface
 from flask_login import LoginManager, current_user, login_user, logout_user
 
 from shop.accounts.models import User
-from shop.accounts.sign_in import user_for_session
+from shop.accounts.sign_out import sign_out, user_still_signed_in
+from shop.core.ids import new_uid
 from shop.core.settings import settings
 from shop.shops.current import shop_if_any
 from shop.web.tenancy import SLUG_KEY
 
 _KEPT_ACROSS_SIGN_IN = ("language",)
+_BROWSER = "browser"
 
 
 class _ShopSessions(SecureCookieSessionInterface):
@@ -29,7 +31,16 @@ def install(app: Flask) -> None:
     # A phone changes address all day, so a session is not tied to one.
     app.config["SESSION_PROTECTION"] = None
     logins = LoginManager(app, add_context_processor=False)
-    logins.user_loader(lambda session_id: user_for_session(session_id) if shop_if_any() else None)
+    logins.user_loader(_load_user)
+
+
+def _load_user(session_id: str) -> User | None:
+    return user_still_signed_in(session_id, _browser()) if shop_if_any() else None
+
+
+def _browser() -> str:
+    """An older cookie has only Flask-Login's digest of where its sign-in came from."""
+    return str(session.get(_BROWSER) or session.get("_id", ""))
 
 
 def viewer() -> User | None:
@@ -45,13 +56,21 @@ def signed_in_user() -> User:
 
 
 def start_session(user: User) -> None:
+    _end_on_server()
     _clear()
     login_user(user)
+    session[_BROWSER] = new_uid()
 
 
 def end_session() -> None:
+    _end_on_server()
     logout_user()
     _clear()
+
+
+def _end_on_server() -> None:
+    if session_id := session.get("_user_id"):
+        sign_out(session_id, _browser())
 
 
 def _clear() -> None:

@@ -1,4 +1,4 @@
-"""A member of staff's own second sign-in step."""
+"""A member of staff's own second sign-in step, and signing out of a lost phone."""
 
 import segno
 from flask import Blueprint, flash, render_template, request, session, url_for
@@ -9,11 +9,12 @@ from flask_babel import lazy_gettext as _l
 from shop.accounts import second_step
 from shop.accounts.roles import Permission
 from shop.accounts.sign_in import require_password
+from shop.accounts.sign_out import sign_out_everywhere
 from shop.core.sealed import seal, unseal
 from shop.web.access import requires
 from shop.web.forms import Form, password_field
 from shop.web.responses import go_to
-from shop.web.sessions import signed_in_user, start_session
+from shop.web.sessions import end_session, signed_in_user, start_session
 from shop.web.storefront.sign_in import code_field
 
 blueprint = Blueprint("security", __name__, url_prefix="/security")
@@ -45,6 +46,15 @@ def index() -> ResponseReturnValue:
     link = second_step.enrolment_link(user, secret)
     qr = segno.make_qr(link).svg_data_uri(light="#fff")
     return form.page("backoffice/security.html", secret=secret, link=link, qr=qr)
+
+
+@blueprint.post("/sign-out")
+@requires(Permission.REVIEW_PAYMENTS)
+def sign_out() -> ResponseReturnValue:
+    sign_out_everywhere(signed_in_user(), by=signed_in_user())
+    end_session()
+    flash(_("You are signed out on every phone and computer."))
+    return go_to(url_for("store.sign_in.sign_in"))
 
 
 def demand_enrolment() -> ResponseReturnValue | None:

@@ -3,10 +3,10 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
-from shop.accounts import second_step
 from shop.accounts.models import User
 from shop.accounts.roles import Permission, Role
-from shop.accounts.staff import change_role, invite
+from shop.accounts.sign_out import sign_out_everywhere
+from shop.accounts.staff import change_role, forget_lost_phone, invite
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.web.access import requires
@@ -59,6 +59,15 @@ def set_role(uid: str) -> ResponseReturnValue:
 def reset_second_step(uid: str) -> ResponseReturnValue:
     """For a colleague who lost their phone. One's own needs the password."""
     member = one(User, User.uid == uid, _IS_STAFF, User.id != signed_in_user().id)
-    second_step.turn_off(member, by=signed_in_user())
-    flash(_("Their second step is off."))
+    forget_lost_phone(member, by=signed_in_user())
+    flash(_("Their second step is off, and they are signed out everywhere."))
+    return go_to(url_for(".index"))
+
+
+@blueprint.post("/<uid>/sign-out")
+@requires(Permission.MANAGE_SHOP)
+def sign_out(uid: str) -> ResponseReturnValue:
+    member = one(User, User.uid == uid, _IS_STAFF, User.id != signed_in_user().id)
+    sign_out_everywhere(member, by=signed_in_user())
+    flash(_("%(name)s is signed out on every phone and computer.", name=member.name))
     return go_to(url_for(".index"))
