@@ -13,16 +13,18 @@ from shop.core.ids import new_uid
 from shop.core.rate_limits import RateLimit
 from shop.core.transactions import transaction
 from shop.outbox.posting import send_email
+from shop.outbox.strangers import inbox_of
 
 _PER_ADDRESS = RateLimit("reset", 5, timedelta(hours=1))
 _PER_VISITOR = RateLimit("reset-visitor", 20, timedelta(hours=1))
+_UNPROVED_NOTICES = RateLimit("password-notice", 5, timedelta(days=1))
 
 
 def request_reset(email: str, *, visitor: str) -> None:
     """Answers alike whether or not the account exists."""
     email = clean_email(email)
     _PER_VISITOR.spend(visitor)
-    _PER_ADDRESS.spend(email)
+    _PER_ADDRESS.spend(inbox_of(email))
     with transaction():
         if user := user_with_email(email):
             token = RESET_PASSWORD.token(user, email)
@@ -50,4 +52,6 @@ def replace_password(user: User, password_hash: str) -> None:
     user.password_hash = password_hash
     user.stamp = new_uid()
     audit.record("account.password_changed", user.label, by=user)
-    send_email("password_changed", user.email, language=user.language, name=user.name)
+    # Whoever registered an unconfirmed address may not be the one who reads it.
+    if user.email and (user.email_confirmed_at or _UNPROVED_NOTICES.allows(inbox_of(user.email))):
+        send_email("password_changed", user.email, language=user.language, name=user.name)

@@ -11,15 +11,17 @@ from shop.accounts.signed_links import CONFIRM_EMAIL
 from shop.core import clock
 from shop.core.contact import clean_email
 from shop.core.db import db
-from shop.core.errors import Refusal
+from shop.core.errors import Refusal, TooManyAttempts
 from shop.core.rate_limits import RateLimit
 from shop.core.scope import first
 from shop.core.text import one_line
 from shop.core.transactions import transaction
 from shop.outbox.posting import send_email
+from shop.outbox.strangers import inbox_of
 
 _REGISTRATIONS = RateLimit("register", 100, timedelta(hours=1))
 _CONFIRMATION_MAILS = RateLimit("confirmation-mail", 5, timedelta(hours=1))
+_PER_RECIPIENT = RateLimit("confirmations-to", 20, timedelta(days=1))
 
 
 class EmailTaken(Refusal):
@@ -70,7 +72,9 @@ def confirm_email(token: str, signed_in: User) -> User:
         raise Refusal(_("This link is for another account. Sign in to that one first."))
     if email != user.email:
         _require_free(email)
-        send_email("email_changed", user.email, language=user.language, name=user.name, new=email)
+        # An address that was never confirmed may be a stranger's, and `new` is free text to them.
+        old = user.email if user.email_confirmed_at else None
+        send_email("email_changed", old, language=user.language, name=user.name, new=email)
     user.email = email
     user.email_confirmed_at = clock.now()
     return user
@@ -82,5 +86,10 @@ def _require_free(email: str) -> None:
 
 
 def _mail_confirmation(user: User, email: str) -> None:
+    try:
+        _PER_RECIPIENT.spend(inbox_of(email))
+    except TooManyAttempts as limit:
+        message = _("We have sent this address many links today. Use one of them, or try tomorrow.")
+        raise TooManyAttempts(message, retry_after=limit.retry_after) from None
     token = CONFIRM_EMAIL.token(user, email)
     send_email("confirm_email", email, language=user.language, name=user.name, token=token)

@@ -1,4 +1,4 @@
-"""Limits on guessing. They are counted in the database, so they hold while Redis is down."""
+"""Limits on how often. They are counted in the database, so they hold while Redis is down."""
 
 import hashlib
 from dataclasses import dataclass
@@ -39,9 +39,19 @@ class RateLimit:
 
     def spend(self, who: str) -> None:
         """Count an attempt before making it, so that parallel guesses cannot slip past."""
-        if not settings().rate_limits:
-            return
+        count, resets_at = self.count(who)
+        if count > self.allowed:
+            raise _refusal(resets_at)
+
+    def allows(self, who: str) -> bool:
+        """Count an attempt that is left out in silence when it is one too many."""
+        return self.count(who)[0] <= self.allowed
+
+    def count(self, who: str) -> tuple[int, datetime]:
+        """Add one. Returns the number in this window, and when the window ends."""
         now = clock.now()
+        if not settings().rate_limits:
+            return 0, now
         lapsed = Attempts.resets_at <= now
         fresh = upsert(Attempts).values(key=self._key(who), count=1, resets_at=now + self.window)
         counted = fresh.on_conflict_do_update(
@@ -53,8 +63,7 @@ class RateLimit:
         ).returning(Attempts.count, Attempts.resets_at)
         with transaction(books=False):
             count, resets_at = db.session.execute(counted).one()
-        if count > self.allowed:
-            raise _refusal(resets_at)
+        return count, resets_at
 
     def refund(self, who: str) -> None:
         """The attempt succeeded, so it was no guess."""
@@ -75,8 +84,12 @@ class RateLimit:
         return hashlib.sha256(f"{scoped_shop_id()}:{self.name}:{who}".encode()).hexdigest()
 
 
+def seconds_until(resets_at: datetime) -> int:
+    return int((resets_at - clock.now()).total_seconds()) + 1
+
+
 def _refusal(resets_at: datetime) -> TooManyAttempts:
-    seconds = int((resets_at - clock.now()).total_seconds()) + 1
+    seconds = seconds_until(resets_at)
     message = ngettext(
         "Too many attempts. Try again in %(num)d minute.",
         "Too many attempts. Try again in %(num)d minutes.",

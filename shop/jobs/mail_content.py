@@ -13,10 +13,14 @@ from shop.core.text import one_line
 from shop.orders.models import Order, OrderLine
 from shop.orders.sums import sum_rows
 from shop.outbox.models import Message
+from shop.outbox.strangers import name_to_greet, without_links
 from shop.payments.providers import PROVIDERS
 from shop.shops.current import current_shop, shop_url
 from shop.shops.formats import format_money, format_number
 from shop.subscriptions.models import Subscription
+
+# Besides names, the facts that a customer may have typed.
+_TYPED = {"order_cancelled": "reason", "payment_submitted": "transaction_id"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ def write_letter(message: Message) -> Letter:
     facts |= {"order_rows": _order_rows, "transfer_rows": _transfer_rows}
     templates = current_app.jinja_env
     with force_locale(facts.pop("language") or shop.language):
+        facts |= _defused(message)
         content = templates.get_template(f"mail/{message.topic}.jinja").make_module(facts)
         facts["content"] = content
         return Letter(
@@ -46,6 +51,17 @@ def write_letter(message: Message) -> Letter:
             text=templates.get_template("mail/layout.txt").render(facts),
             html=templates.get_template("mail/layout.html").render(facts),
         )
+
+
+def _defused(message: Message) -> dict[str, str]:
+    """The shop's mail must not carry a stranger's link."""
+    typed = message.payload
+    safe = {"name": name_to_greet(typed.get("name") or "")}
+    if "giver" in typed:
+        safe["giver"] = name_to_greet(typed["giver"]) or _("Someone")
+    if (fact := _TYPED.get(message.topic)) and typed.get(fact):
+        safe[fact] = without_links(typed[fact])
+    return safe
 
 
 def _order_rows(order: Order) -> list[tuple[str, str]]:

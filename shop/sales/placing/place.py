@@ -24,6 +24,7 @@ from shop.orders.numbering import number_and_reference
 from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
 from shop.pricing.quote import QuoteLine
+from shop.sales.placing.limits import count_guest_order, require_room_for
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.lines import Line
 from shop.sales.quoting.obstacles import obstacles
@@ -65,6 +66,7 @@ def place_cart(
     checkout_key: str | None = None,
     change: Callable[[Selection], Selection] | None = None,
     save_address_of: User | None = None,
+    visitor: str | None = None,
 ) -> Order:
     """`change` applies the last choices on the order form. The cart is emptied."""
 
@@ -73,6 +75,8 @@ def place_cart(
             remember_address(save_address_of, buyer.address)
         selection = change(cart.selection) if change else cart.selection
         order = _place(preview(selection, buyer), buyer, origin, agreed, checkout_key)
+        if visitor is not None and order.by_guest:
+            count_guest_order(visitor)
         cart.selection = selection.emptied()
         _confirm(order)
         return order
@@ -125,6 +129,7 @@ def _place(
 ) -> Order:
     _require_placeable(seen, buyer, agreed)
     order = _order(seen, buyer, origin)
+    require_room_for(order, seen.coupon)
     order.checkout_key = checkout_key
     order.number, order.reference = number_and_reference(checkout_key)
     db.session.add(order)

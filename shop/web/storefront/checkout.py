@@ -106,6 +106,7 @@ def submit() -> ResponseReturnValue:
                 checkout_key=key,
                 change=change,
                 save_address_of=viewer(),
+                visitor=visitor(),
             )
     if order := order or order_with_key(key):
         return after_placing(order)
@@ -153,10 +154,10 @@ def _page(
         return render_template("storefront/checkout/empty.html", suggested=suggested)
     form = CheckoutForm(delivered=seen.needs_address, home_only=bool(seen.meal), data=typed)
     if refused:
-        form.http_status = 422
         for name, messages in refused.errors.items():
             for message in messages:
                 form.refuse(Refusal(str(message), field=name))
+        form.http_status = max(refused.http_status, 422)
     return form.page(
         "storefront/checkout/page.html",
         checkout_key=request.form.get("checkout_key") or new_uid(),

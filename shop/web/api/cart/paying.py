@@ -2,17 +2,19 @@
 
 from dataclasses import replace
 
-from shop.carts.models import Contact
+from shop.carts.models import Cart, Contact
 from shop.carts.store import save_contact
 from shop.core.contact import COUNTRIES, Address, clean_email, clean_phone
 from shop.core.errors import Refusal
 from shop.core.scope import first
 from shop.core.text import fold, one_line
+from shop.core.transactions import retry_when_stale, transaction
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.providers import TEST_PROVIDER
 from shop.sales.paying.cart_payment import came_from, order_for_cart
 from shop.sales.paying.online_payment import confirm_attempt, find_attempt, start_intent
+from shop.sales.placing.limits import count_guest_order
 from shop.shops.current import current_shop, shop_url
 from shop.shops.formats import english_country_name
 from shop.web.api.callers import Who, caller_if_any
@@ -30,6 +32,7 @@ from shop.web.api.cart.shapes import (
 from shop.web.api.dialects import CART, ApiError, Invalid
 from shop.web.api.routes import Api
 from shop.web.api.shapes import as_text
+from shop.web.sessions import visitor
 
 api = Api("paying", CART)
 
@@ -66,7 +69,7 @@ def payment_intent(query: CartQuery, body: CartRequest) -> Success[Intent]:
 
     The intent is for the order's full total. Asking again for an unchanged cart gives the same one.
     """
-    order = order_for_cart(callers_cart(body.cart_token or query.cart_token), caller_if_any())
+    order = _counted_order(callers_cart(body.cart_token or query.cart_token))
     attempt = start_intent(order) if order.total else None
     is_test = order.provider == TEST_PROVIDER.key
     intent = Intent(
@@ -112,6 +115,16 @@ def payment_confirm(query: CartQuery, body: Confirmation) -> Success[PaidOrder]:
         currency=order.currency,
     )
     return Success(message="Payment confirmed", data=paid)
+
+
+@retry_when_stale
+@transaction()
+def _counted_order(cart: Cart) -> Order:
+    earlier_id = cart.order_id
+    order = order_for_cart(cart, caller_if_any())
+    if order.by_guest and order.id != earlier_id:
+        count_guest_order(visitor())
+    return order
 
 
 def _contact(details: CheckoutDetails) -> Contact:
