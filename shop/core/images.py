@@ -45,10 +45,8 @@ def one_at_a_time(work: Callable[Params, Result]) -> Callable[Params, Result]:
     def queued(*args: Params.args, **kwargs: Params.kwargs) -> Result:
         if current_thread().name.startswith(_THREAD):
             return work(*args, **kwargs)
-        worker, context = (
-            _workers.setdefault(os.getpid(), ThreadPoolExecutor(1, _THREAD)),
-            copy_context(),
-        )
+        worker = _workers.setdefault(os.getpid(), ThreadPoolExecutor(1, _THREAD))
+        context = copy_context()
         return worker.submit(lambda: context.run(work, *args, **kwargs)).result()
 
     return queued
