@@ -1,7 +1,9 @@
 """Runs the migrations in one transaction, one process at a time."""
 
+from contextlib import contextmanager, nullcontext
+
 from alembic import context
-from sqlalchemy import TypeDecorator
+from sqlalchemy import Table, TypeDecorator, event
 
 from shop.core.db import db, is_sqlite
 
@@ -15,7 +17,30 @@ def render_item(kind, item, _autogen):
     return False
 
 
+@contextmanager
+def ids_never_reused(connection):
+    """Alembic's copy of a SQLite table would lose AUTOINCREMENT, and the highest id given."""
+    run = connection.exec_driver_sql
+    found = run("SELECT name FROM sqlite_master WHERE sql LIKE '%AUTOINCREMENT%'").scalars()
+    copies = {f"_alembic_tmp_{name}" for name in found}
+    highest = run("SELECT seq, name FROM sqlite_sequence").all() if copies else []
+
+    def keep(table, *_details, **_more):
+        if table.name in copies:
+            table.dialect_options["sqlite"]["autoincrement"] = True
+
+    event.listen(Table, "before_create", keep)
+    try:
+        yield
+    finally:
+        event.remove(Table, "before_create", keep)
+    for row in highest:
+        run("UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = ?", tuple(row))
+
+
 with db.engine.connect() as connection:
+    # On SQLite it gets foreign keys off, so it must not go back to the pool, even after a failure.
+    connection.detach()
     if is_sqlite():
         # SQLite alters a table by copying it, which foreign keys would refuse halfway.
         connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
@@ -28,9 +53,8 @@ with db.engine.connect() as connection:
         render_as_batch=True,
         render_item=render_item,
     )
-    context.run_migrations()
+    with ids_never_reused(connection) if is_sqlite() else nullcontext():
+        context.run_migrations()
     if is_sqlite() and connection.exec_driver_sql("PRAGMA foreign_key_check").first():
         raise RuntimeError("the migration would break a foreign key")
     connection.commit()
-    # This connection has foreign keys off, so it must not go back to the pool.
-    connection.invalidate()

@@ -1,7 +1,8 @@
 """Copies a whole database, as of one moment, within SQLite or between it and PostgreSQL."""
 
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -27,7 +28,7 @@ def snapshot_to(path: Path) -> None:
         target.exec_driver_sql("PRAGMA foreign_keys=OFF")
         db.metadata.create_all(target)
         _VERSION.create(target)
-        _copy_rows(source, target, [_VERSION, *db.metadata.sorted_tables])
+        _copy_rows(source, target, [_VERSION, *db.metadata.tables.values()])
 
 
 def load_from(path: Path) -> None:
@@ -36,11 +37,35 @@ def load_from(path: Path) -> None:
     with file.connect() as source, db.engine.begin() as target:
         if is_sqlite():
             target.exec_driver_sql("BEGIN IMMEDIATE")
-        for table in reversed(db.metadata.sorted_tables):
-            target.execute(table.delete())
-        _copy_rows(source, target, db.metadata.sorted_tables)
+        with _foreign_keys_deferred(target):
+            for table in (tables := list(db.metadata.tables.values())):
+                target.execute(table.delete())
+            _copy_rows(source, target, tables)
         if not is_sqlite():
             _advance_sequences(target)
+
+
+@contextmanager
+def _foreign_keys_deferred(target: sa.Connection) -> Iterator[None]:
+    """A row may point at a later one, and two tables at each other, so no order of rows is safe."""
+    run = target.exec_driver_sql
+    if is_sqlite():
+        run("PRAGMA defer_foreign_keys=ON")
+        yield
+        return
+    alterations = run(
+        "SELECT 'ALTER TABLE ' || conrelid::regclass"
+        " || ' ALTER CONSTRAINT ' || quote_ident(conname)"
+        " FROM pg_constraint WHERE contype = 'f' AND NOT condeferrable"
+        " AND connamespace = current_schema()::regnamespace"
+    ).all()
+    for (alter,) in alterations:
+        run(f"{alter} DEFERRABLE")
+    run("SET CONSTRAINTS ALL DEFERRED")
+    yield
+    run("SET CONSTRAINTS ALL IMMEDIATE")
+    for (alter,) in alterations:
+        run(f"{alter} NOT DEFERRABLE")
 
 
 def _copy_rows(source: sa.Connection, target: sa.Connection, tables: list[sa.Table]) -> None:
@@ -60,7 +85,7 @@ def _stored_type(kind: sa.types.TypeEngine[object]) -> sa.types.TypeEngine:  # t
 
 
 def _advance_sequences(target: sa.Connection) -> None:
-    for table in db.metadata.sorted_tables:
+    for table in db.metadata.tables.values():
         if (column := table.autoincrement_column) is not None:
             sequence = sa.func.pg_get_serial_sequence(table.name, column.name)
             following = sa.func.coalesce(sa.func.max(column), 0) + 1
