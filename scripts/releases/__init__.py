@@ -1,0 +1,1 @@
+"""What `scripts.record_release` runs inside a release, and the guards run on today's code."""

@@ -1,0 +1,12 @@
+"""What differs on purpose once a release's data is upgraded.
+
+Each key is a pattern for the places that the failing guard prints. Each value says where the data
+went or why the release was wrong, and names the test that holds the right result. Keep a pattern
+as narrow as the change.
+"""
+
+# Such as "credits.note.*", or "shops.tax_rates.*.tax_class" inside JSON.
+ROWS = {}
+
+# Such as "vita admin /admin/export/orders.csv.rows.*.Shipped".
+VIEWS = {}
