@@ -1,0 +1,94 @@
+"""Customers order and change their minds; staff cancel and refund."""
+
+from datetime import timedelta
+from decimal import Decimal
+
+from hypothesis import strategies as st
+from hypothesis.stateful import initialize, rule
+
+from shop.plans.models import Interval
+from shop.sales.placing.place import place
+from shop.sales.undoing.cancel import cancel_order, cancel_own_order
+from shop.sales.undoing.staff_refunds import refund_order
+from shop.shops.current import current_shop
+from tests.support.meals import lunch
+from tests.support.shopping import buyer, goods, plan
+from tests.whole_shop.base import pick_from, picks, with_an_order
+from tests.whole_shop.money import LIES, MoneyRules
+
+WARES = {
+    "small month": lambda: plan("small"),
+    "tin": lambda: goods("tin"),
+    "large month": lambda: plan("large"),
+    "parcel": lambda: goods("tin", "shirt", "sticker", quantity=2, coupon_code="THRICE"),
+    "cash parcel": lambda: goods("shirt", "tin", quantity=2, provider="cod"),
+    "shirts": lambda: goods("shirt", quantity=3),
+    "small year": lambda: plan("small", Interval.YEARLY),
+    "large year": lambda: plan("large", Interval.YEARLY),
+    "life": lambda: plan("life", Interval.ONE_TIME),
+    "supply": lambda: goods("sachets", term_days=30),
+    "meal plan": lambda: plan("family-pack"),
+    "lunch": lambda: lunch(2, vouchers=1, meal_day=current_shop().today + timedelta(days=1)),
+    "voucher lunch": lambda: lunch(vouchers=1),
+    "cash lunch": lambda: lunch(provider="cod"),
+}
+purchases = {
+    "ware": st.sampled_from(list(WARES)),
+    "who": st.sampled_from([0, 0, 1, 2]),
+    "lie": st.sampled_from(["none", "none", None, *LIES]),
+    "approved": st.sampled_from([True, True, False]),
+}
+
+
+def is_paid(order):
+    return order.status == "paid"
+
+
+class OrderingRules(MoneyRules):
+    @initialize(**purchases)
+    def first_order(self, ware, who, lie, approved):
+        self.buy(ware, who, lie, approved)
+
+    @rule(**purchases)
+    def buy(self, ware, who, lie, approved):
+        """Often with the claim and its approval, so that runs get beyond unpaid orders."""
+        order = None
+        with self.attempt(f"order: {ware}"):
+            order = place(WARES[ware](), buyer(self.customers[who]))
+        if order and order.is_open and lie and order.provider != "cod":
+            self.claim_for(order, lie)
+            if approved:
+                self.approve_on(order)
+
+    @rule(**purchases, times=st.integers(2, 3))
+    def buy_again_and_again(self, ware, who, lie, approved, times):
+        self.buy(ware, who, lie, approved)
+        for _each in range(times - 1):
+            self.buy(ware, who, "reused" if lie != "none" else lie, approved=lie == "none")
+
+    @with_an_order(bool)
+    @rule(pick=picks, by_staff=st.booleans())
+    def cancel(self, pick, by_staff):
+        order = self.order(bool, pick)
+        with self.attempt("cancel"):
+            if by_staff:
+                cancel_order(order, "Cancelled", by=self.staff)
+            else:
+                cancel_own_order(order, by=order.customer)
+
+    @with_an_order(is_paid)
+    @rule(
+        pick=picks,
+        how=st.sampled_from(["all", "line", "amount"]),
+        which=picks,
+        restock=st.booleans(),
+    )
+    def refund(self, pick, how, which, restock):
+        order = self.order(is_paid, pick)
+        how_much = {
+            "all": {},
+            "line": {"quantities": {pick_from(order.lines, which).id: Decimal(1)}},
+            "amount": {"amount": max(1, order.total // (1 + which))},
+        }
+        with self.attempt(f"refund: {how}"):
+            refund_order(order, "Refunded", by=self.staff, restock=restock, **how_much[how])
