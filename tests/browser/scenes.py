@@ -74,7 +74,7 @@ def set_scene(server):
     with server.shop("pocket"):
         premium("SCENE00001")
         paste(bkash("SCENE00001", "400.00"), bkash("SCENE00002"))
-        statement = keep_upload("april.csv", b"Date,Details,Amount\n2026-04-03,Rent,5\n", "bkash")
+        statement = keep_upload("april.csv", b"Date,Details,Credit\n2026-04-03,Rent,5\n", "bkash")
         products = upload(b"Name,Price\nRice,1\n", "products.csv", by=user("admin"))
         add_endpoint("https://hooks.invalid", [Topic.ORDER_PAID], by=user("admin"))
         # Logged as failed from the start, so that the worker calls nobody.

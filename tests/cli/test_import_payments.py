@@ -36,10 +36,27 @@ def test_a_file_of_messages_settles_unless_it_is_a_dry_run(run):
 
 
 def test_columns_named_once_are_remembered(run):
-    text = "Päivä;Määrä\n3.4.2026;-12,50\n4.4.2026;n/a\n"
+    text = "Päivä;Määrä;Erä\n3.4.2026;-12,50;7\n4.4.2026;n/a;8\n"
     status, found = run(text)
     assert status == 1 and "--column" in found["problems"][0]["message"]
     _status, found = run(text, "--column", "date=Päivä", "--column", "amount=Määrä")
     assert [(row["amount"], row["direction"]) for row in found["rows"]] == [("12.50", "debit")]
     assert [problem["row"] for problem in found["problems"]] == [3]
     assert run(text) == (0, found)
+
+
+def test_a_direction_is_given_once_and_can_be_taken_back(run):
+    text = "Date,Details,Amount\n03/04/2026,Tea,499\n"
+    assert "--unsigned in" in run(text)[1]["problems"][0]["message"]
+    assert run(text, "--unsigned", "in")[1]["rows"][0]["direction"] == "credit"
+    assert run(text)[1]["rows"][0]["outcome"] == "duplicate"
+    assert run(text, "--unsigned", "auto")[0] == 1
+
+
+def test_a_column_without_a_heading_is_named_by_number_and_its_words_explained(run):
+    text = "03/04/2026,Tea,499.00,T\n03/04/2026,Rent,900.00,M\n"
+    _status, found = run(text, "--column", "direction=#4", "--word", "in=T", "--word", "out=M")
+    assert [(row["text"], row["direction"]) for row in found["rows"]] == [
+        ("Tea T", "credit"),
+        ("Rent M", "debit"),
+    ]

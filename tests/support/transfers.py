@@ -1,16 +1,18 @@
 """Short ways to say that money has come in."""
 
 import re
+from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from shop.core import clock
 from shop.core.money import Money
 from shop.core.scope import every, one
+from shop.imports.payments.layouts import Direction
 from shop.imports.payments.messages import read_messages
 from shop.payments.balance import balance_of
 from shop.payments.review_queue import open_claim
 from shop.reconciliation.intake import take_in
-from shop.reconciliation.statements import read_statement, statement_table
+from shop.reconciliation.statements import layout_for, read_statement, statement_table
 from shop.sales.paying.claims import approve_claim, reject_claim
 from shop.sales.placing.place import place
 from shop.sales.undoing.voiding import void_payment
@@ -40,8 +42,9 @@ def paste(*messages):
 
 
 def lines_of(text, provider="bkash"):
-    data = text.encode() if isinstance(text, str) else text
-    return read_statement(statement_table(data), provider).lines
+    """Staff have said that amounts with no sign are money in."""
+    table = statement_table(text.encode() if isinstance(text, str) else text)
+    return read_statement(table, provider, replace(layout_for(table), unsigned=Direction.IN)).lines
 
 
 def statement(*rows, headings="Date,Details,Transaction ID,Amount", provider="bkash", **options):

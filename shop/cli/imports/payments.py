@@ -2,18 +2,22 @@
 
 import json
 from collections import Counter
-from dataclasses import replace
+from dataclasses import asdict
 from typing import IO, Any
 
 import click
 
 from shop.audit import log as audit
+from shop.cli.imports.columns import asking_for_columns, column_option
 from shop.cli.opening import demo_option, open_shop, shop_option
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.transactions import transaction
-from shop.imports.payments.layouts import Holds, Layout, NeedsMapping
+from shop.imports.payments.bank_files import BankFile
+from shop.imports.payments.flags import word_of
+from shop.imports.payments.layouts import Direction, Holds, Layout, NeedsDirection
 from shop.imports.tables import DateOrder, DecimalMark, Table, read_limited
+from shop.imports.tables.mapping import NeedsMapping, chosen_columns, numbered_headings
 from shop.reconciliation.intake import Outcome, Result, take_in, tally_of
 from shop.reconciliation.statements import (
     Reading,
@@ -26,8 +30,14 @@ from shop.reconciliation.statements import (
 )
 from shop.transfers.wording import REASONS
 
-_DATE_ORDERS = {"day-first": DateOrder.DAY_FIRST, "month-first": DateOrder.MONTH_FIRST}
-_DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
+# "auto" forgets an earlier answer.
+_DATE_ORDERS = {
+    "day-first": DateOrder.DAY_FIRST,
+    "month-first": DateOrder.MONTH_FIRST,
+    "auto": None,
+}
+_DECIMAL_MARKS: dict[str, DecimalMark | None] = {"point": ".", "comma": ",", "auto": None}
+_DIRECTIONS = {"in": Direction.IN, "out": Direction.OUT, "auto": None}
 
 
 @click.command()
@@ -38,12 +48,18 @@ _DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 )
 @click.option("--dry-run", is_flag=True, help="Show what would happen and change nothing.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@column_option(Holds)
 @click.option(
-    "--column",
-    "columns",
+    "--unsigned",
+    type=click.Choice(list(_DIRECTIONS)),
+    help="Which way amounts went when nothing in the file shows it.",
+)
+@click.option(
+    "--word",
+    "words",
     multiple=True,
-    metavar="HOLDS=HEADING",
-    help=f"What a column holds: {', '.join(Holds)}. Remembered for files with these headings.",
+    metavar="in|out|auto=WORD",
+    help="What a word in the direction column means.",
 )
 @click.option("--dates", type=click.Choice(list(_DATE_ORDERS)), help="How to read 03/04/2026.")
 @click.option("--decimal", type=click.Choice(list(_DECIMAL_MARKS)), help="The decimal mark.")
@@ -69,50 +85,71 @@ def payments(
                 audit.record("statement.imported", name, by=None, **tally)
         for note in reading.notes:
             click.echo(note, err=True)
-        click.echo(json.dumps(_as_json(results)) if as_json else _as_text(results, tally, dry_run))
+        if as_json:
+            checks = [asdict(check) for check in reading.checks]
+            click.echo(json.dumps(_as_json(results) | {"checks": checks}))
+        else:
+            for check in reading.checks:
+                click.echo(check.message)
+            click.echo(_as_text(results, tally, dry_run))
 
 
 def _read(
-    data: bytes,
-    *,
-    remember: bool,
-    provider: str,
-    columns: tuple[str, ...],
-    dates: str | None,
-    decimal: str | None,
-    encoding: str | None,
+    data: bytes, *, remember: bool, provider: str, encoding: str | None, **answers: Any
 ) -> Reading:
     statement_provider(provider)
-    if not columns and (messages := messages_in(data, encoding)):
+    if not answers["columns"] and (messages := messages_in(data, encoding)):
         return messages
     table = statement_table(data, encoding)
-    layout = _with_columns(layout_for(table), table, columns)
-    if dates:
-        layout = replace(layout, date_order=_DATE_ORDERS[dates])
-    if decimal:
-        layout = replace(layout, decimal_mark=_DECIMAL_MARKS[decimal])
+    is_mapped = any(answers.values()) and not isinstance(table, BankFile)
+    layout = _answered(table, **answers) if is_mapped else None
     try:
         reading = read_statement(table, provider, layout)
-    except NeedsMapping as unclear:
+    except NeedsDirection as unclear:
         raise Refusal(
-            f"{unclear.message} Map the columns in the back office, or with options such as "
-            f"--column amount=HEADING. The headings are: {', '.join(table.headings)[:500]}"
+            f"{unclear.message} If it lists only money in, say so once with --unsigned in. "
+            "If a column says it, give --column direction=HEADING, with --word in=WORD and "
+            f"--word out=WORD. The columns are: {numbered_headings(table)}"
         ) from None
-    if remember and (columns or dates or decimal):
+    except NeedsMapping as unclear:
+        raise asking_for_columns(unclear, table, "amount") from None
+    if remember and layout:
         remember_layout(table, layout)
     return reading
 
 
-def _with_columns(layout: Layout, table: Table, choices: tuple[str, ...]) -> Layout:
-    chosen = {}
-    for choice in choices:
-        holds, _equals, heading = choice.partition("=")
-        if holds not in list(Holds) or not (found := table.columns(heading)):
-            kinds = ", ".join(Holds)
-            raise Refusal(f"--column {choice}: give one of {kinds}, then = and a heading.")
-        chosen[found[0]] = Holds(holds)
-    kept = (Holds.NOTHING if holds in chosen.values() else holds for holds in layout.columns)
-    return replace(layout, columns=tuple(chosen.get(i, holds) for i, holds in enumerate(kept)))
+def _answered(
+    table: Table,
+    columns: tuple[str, ...],
+    words: tuple[str, ...],
+    unsigned: str | None,
+    dates: str | None,
+    decimal: str | None,
+) -> Layout:
+    layout = layout_for(table)
+    chosen = {at: Holds(kind) for at, kind in chosen_columns(table, columns, list(Holds)).items()}
+    meanings = {word_of(word): (word, direction) for word, direction in layout.words}
+    for choice in words:
+        name, _equals, word = choice.partition("=")
+        if name not in _DIRECTIONS or not word:
+            raise Refusal(f"--word {choice}: give in, out or auto, then = and the word.")
+        meanings.pop(word_of(word), None)
+        if direction := _DIRECTIONS[name]:
+            meanings[word_of(word)] = word, direction
+    return Layout(
+        tuple(chosen.get(at) or _beside(holds, chosen) for at, holds in enumerate(layout.columns)),
+        _DATE_ORDERS[dates] if dates else layout.date_order,
+        _DECIMAL_MARKS[decimal] if decimal else layout.decimal_mark,
+        _DIRECTIONS[unsigned] if unsigned else layout.unsigned,
+        tuple(meanings.values()),
+    )
+
+
+def _beside(holds: Holds, chosen: dict[int, Holds]) -> Holds:
+    """What a column is left holding when another was named for its purpose."""
+    if holds not in chosen.values():
+        return holds
+    return Holds.TEXT if holds in (Holds.TEXT, Holds.ID, Holds.SENDER) else Holds.NOTHING
 
 
 def _why(result: Result) -> str:
@@ -135,6 +172,7 @@ def _as_json(results: list[Result]) -> dict[str, list[dict[str, Any]]]:
             "direction": "debit" if line.is_debit else "credit",
             "transaction_id": arrival.transaction_id or None,
             "date": arrival.day and arrival.day.isoformat(),
+            "text": arrival.note,
             "outcome": result.outcome,
             "reason": result.reason,
             "order": result.order_number or None,

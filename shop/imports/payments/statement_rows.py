@@ -1,200 +1,151 @@
 """Reading a statement's rows, once it is known what its columns hold."""
 
-import hashlib
 import re
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
-from babel.numbers import is_currency
 from flask_babel import gettext as _
 
-from shop.core.text import ascii_digits, fold, one_line
-from shop.imports import tables
-from shop.imports.payments.layouts import Holds, Layout, currency_in, flag_says_debit
-from shop.imports.tables import Row, Table, Unreadable, heading_key
-from shop.payments.transaction_ids import LONGEST, labelled_ids, transaction_key
-from shop.transfers.arrivals import LONGEST_NOTE, Arrival, Line, Reason, Source
+from shop.core.money import Money
+from shop.imports.payments.bank_files import BankFile
+from shop.imports.payments.checks import Check, check_running_balance, check_spans, check_totals
+from shop.imports.payments.directions import settle_directions
+from shop.imports.payments.entries import Entry, Figures
+from shop.imports.payments.flags import is_successful, says_refund, says_reversed
+from shop.imports.payments.layouts import Holds, Layout
+from shop.imports.payments.row_texts import Texts
+from shop.imports.payments.summaries import Sorted, sort_rows
+from shop.imports.tables import Table, Unreadable, usual_date_order
+from shop.transfers.arrivals import Arrival, Line, Reason, Source
 
 _SOURCES = frozenset({Source.STATEMENT})
-_BLANK = ("", "-", "--", "–", "—")
-_SUCCESSFUL = {"", "success", "successful", "completed", "complete", "settled", "booked", "posted"}
-_SUCCESSFUL |= {"cleared", "captured", "paid", "received", "credited", "ok", "approved", "সফল"}
-_BALANCE = re.compile(r"\b(?:opening|closing) balance\b|\b(?:brought|carried) forward\b", re.I)
 _CASHBACK = re.compile(r"\W*cash ?back\b", re.IGNORECASE)
-_GOES_OUT = re.compile(r"(?:paid|sent|payment|send money|transfer) to\b|cash out\b", re.IGNORECASE)
-# The bank puts its own number before anything that the payer typed.
-_UPI_NUMBER = re.compile(r"\b(?:UPI|IMPS)\b.*?(?<![\w.@])(\d{12})(?![\w@])", re.IGNORECASE)
-_BROKEN_NUMBER = re.compile(r"(?<=\d) ?\n ?(?=\d)")
-_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
-_GROUPED = re.compile(r"\d{1,3}(?:[,.\s]\d{3}){2,}")
-_WALLET_PAYER = re.compile(r"\bfrom (01\d{9})\b", re.IGNORECASE)
 
 
 def read_rows(
     table: Table, layout: Layout, provider: str, *, currency: str, country: str
 ) -> list[Line]:
     """A line for every row of the table. `currency` is for rows that do not name their own."""
-    reader = _Reader(table, layout, provider, currency, country)
-    lines = [Line(problem.row, problem=problem.message) for problem in table.problems]
-    rows, continuations = reader.join_continuations(table.rows)
-    for row in rows:
+    return read_and_check(table, layout, provider, currency=currency, country=country)[0]
+
+
+def read_and_check(
+    table: Table,
+    layout: Layout,
+    provider: str,
+    *,
+    currency: str,
+    country: str,
+    former_keys: Mapping[int, tuple[str, ...]] | None = None,
+) -> tuple[list[Line], list[Check]]:
+    """The lines, and how they compare with the file's own balances and totals."""
+    figures = Figures(table, layout, currency, usual_date_order(country))
+    if isinstance(table, BankFile):
+        problems = [Line(problem.row, problem=problem.message) for problem in table.problems]
+        rows, spans = Sorted(table.rows, problems), table.spans
+    else:
+        rows = sort_rows(table, layout, figures)
+        spans = rows.spans
+    lines, entries = rows.lines, []
+    for row in rows.transfers:
         try:
-            lines.append(reader.read(row))
+            entries.append(figures.entry(row))
         except Unreadable as error:
             lines.append(Line(row.number, problem=error.message))
-    return sorted(_hold_doubtful(lines) + continuations, key=lambda line: line.row)
+    settle_directions(entries, layout, rows.opening)
+    checks = [
+        *check_running_balance(entries, rows.opening),
+        *check_spans(entries, spans),
+        *check_totals(entries, rows.totals, figures),
+    ]
+    writer = _Lines(table, layout, provider, entries, former_keys or {})
+    # Oldest first, so that of two rows under one id the same one keeps it in every download.
+    entries.sort(key=lambda entry: (entry.day or date.min, entry.time))
+    lines += _hold_doubtful([writer.line(entry) for entry in entries])
+    return sorted(lines, key=lambda line: line.row), checks
 
 
-class _Reader:
+class _Lines:
     def __init__(
-        self, table: Table, layout: Layout, provider: str, currency: str, country: str
+        self,
+        table: Table,
+        layout: Layout,
+        provider: str,
+        entries: list[Entry],
+        former_keys: Mapping[int, tuple[str, ...]],
     ) -> None:
-        self._provider = provider
-        self._at = {holds: layout.one(holds) for holds in Holds}
-        self._ids, self._texts = layout.all(Holds.ID), layout.all(Holds.TEXT)
-        self._money = [i for h in (Holds.AMOUNT, Holds.CREDIT, Holds.DEBIT) for i in layout.all(h)]
-        named = (currency_in(table.headings[index]) for index in self._money)
-        self._currency = next(filter(None, named), currency)
-        self._mark = layout.decimal_mark or tables.decimal_mark_of(
-            table.values(*self._money), currency=self._currency
+        self._texts, self._provider = Texts(table, layout, provider), provider
+        self._status, self._former_keys = layout.one(Holds.STATUS), former_keys
+        # A balance that is only given for a day's last row moves as the day goes on.
+        self._with_balance = all(
+            entry.after is not None or entry.before is not None for entry in entries if entry.moves
         )
-        self._order = layout.date_order or tables.date_order_of(
-            table.values(self._at[Holds.DATE]), usual=tables.usual_date_order(country)
-        )
-        amounts = " ".join(set(table.values(self._at[Holds.AMOUNT]))).lower()
-        self._marks_debits = re.search(r"[(−]|(?<!/)-|dr|debit", amounts) is not None
-        self._marks_credits = re.search(r"\+|cr", amounts) is not None
-        self._days: dict[str, date] = {}
-        self._alike: Counter[str] = Counter()
+        self._alike: Counter[tuple[str, bool]] = Counter()
+        self._first_with: dict[tuple[str, int], Entry] = {}
 
-    def join_continuations(self, rows: list[Row]) -> tuple[list[Row], list[Line]]:
-        """A row with text alone, and no date or amount, carries on the row above it."""
-        whole: list[Row] = []
-        parts = []
-        own = [self._at[Holds.DATE], *self._money]
-        for at, row in enumerate(rows):
-            follows = at and rows[at - 1].number + 1 == row.number
-            texts = " ".join(row[index] for index in self._texts).strip()
-            if not follows or not texts or any(row[i] for i in own) or _BALANCE.search(texts):
-                whole.append(row)
-                continue
-            above = whole[-1]
-            cells = above.cells + [""] * (len(row.cells) - len(above.cells))
-            for index in self._texts:
-                if row[index]:
-                    cells[index] = f"{above[index]}\n{row[index]}"[: 4 * LONGEST_NOTE]
-            whole[-1] = Row(above.number, cells)
-            parts.append(Line(row.number, ignored=_("Continues row %(row)d.", row=above.number)))
-        return whole, parts
-
-    def read(self, row: Row) -> Line:
-        text = "\n".join(filter(None, (row[index] for index in self._texts)))
-        text = ascii_digits(text[: 4 * LONGEST_NOTE])
-        if _BALANCE.match(text) and not any(row[index] for index in self._ids):
-            return Line(row.number, ignored=_("A balance, not a transfer."))
-        currency = row[self._at[Holds.CURRENCY]].upper() or self._currency
-        if not is_currency(currency):
-            raise Unreadable(_("%(text)s is not a currency code.", text=currency[:20]))
-        flag = row[self._at[Holds.DIRECTION]]
-        amount = self._signed_amount(row, currency, flag, text)
-        day, ids, note = self._day(row), self._ids_of(row, text), one_line(text)[:LONGEST_NOTE]
-        payer = _WALLET_PAYER.search(note)
-        sender = one_line(row[self._at[Holds.SENDER]])[:100] or (payer[1] if payer else "")
-        keys = tuple(ids) or (self._stand_in_key(day, amount, currency, note, sender),)
-        shown = next(iter(ids.values()), "")
+    def line(self, entry: Entry) -> Line:
+        row = entry.row
+        if entry.doubt:
+            return Line(row.number, problem=entry.doubt)
+        try:
+            ids = self._texts.ids(row)
+        except Unreadable as error:
+            return Line(row.number, problem=error.message)
+        amount, note = Money.parse(entry.size, entry.currency).minor, self._texts.note(row)
+        status, kinds = row[self._status], self._texts.kinds(row)
+        reversal = next(filter(says_reversed, [status, *kinds]), "")
+        ignored = _why_ignored(entry, reversal or status, kinds, note)
+        taken = () if ignored else self._taken_by_others(entry, list(ids), amount)
+        own = {key: id_ for key, id_ in ids.items() if key not in taken}
+        keys = tuple(own) or (self._stand_in_key(entry, is_ignored=bool(ignored)),)
+        former = dict.fromkeys(self._former_keys.get(row.number, ()))
         arrival = Arrival(
-            self._provider, shown, keys, abs(amount), currency, day, _SOURCES, sender, note
+            *(self._provider, next(iter(own.values()), ""), keys, amount, entry.currency),
+            *(entry.day, _SOURCES, self._texts.sender(row, note), note),
+            held=Reason.MAYBE_REPEAT if taken and not own else None,
+            former_keys=tuple(key for key in former if key not in keys and key not in taken),
         )
-        status = row[self._at[Holds.STATUS]]
-        if heading_key(status) not in _SUCCESSFUL:
-            ignored = _("Its status is %(status)s.", status=status[:40])
-        elif amount <= 0:
-            ignored = _("Money going out.") if amount else _("The amount is zero.")
-        elif _CASHBACK.match(flag) or _CASHBACK.match(text):
-            ignored = _("Cashback or a refund, not a customer's payment.")
-        else:
-            ignored = ""
-        return Line(row.number, arrival, is_debit=amount < 0, ignored=ignored)
+        return Line(row.number, arrival, entry.sign == -1, ignored, is_reversal=bool(reversal))
 
-    def _signed_amount(self, row: Row, currency: str, flag: str, text: str) -> int:
-        credit, debit = (
-            0 if cell in _BLANK else self._amount(cell, currency).minor(currency)
-            for cell in (row[self._at[Holds.CREDIT]], row[self._at[Holds.DEBIT]])
+    def _taken_by_others(self, entry: Entry, keys: list[str], amount: int) -> tuple[str, ...]:
+        """Ids that an earlier row of this amount has, though it is not the same row again."""
+        firsts = {key: self._first_with.setdefault((key, amount), entry) for key in keys}
+        return tuple(
+            key
+            for key, first in firsts.items()
+            if first is not entry and self._particulars(first) != self._particulars(entry)
         )
-        if credit and debit:
-            raise Unreadable(_("This row has both money in and money out."))
-        is_debit = flag_says_debit(flag)
-        if credit or debit:
-            return -abs(credit or debit) if debit or is_debit else credit
-        if self._at[Holds.CREDIT] is not None:
-            if all(row[index] in _BLANK for index in self._money):
-                raise Unreadable(_("The amount is missing."))
-            if self._at[Holds.AMOUNT] is None or self._at[Holds.DEBIT] is not None:
-                return 0
-            is_debit = True
-        amount = self._amount(row[self._at[Holds.AMOUNT]], currency)
-        if is_debit is None and not amount.signed:
-            is_debit = _GOES_OUT.match(text) is not None
-            told_elsewhere = self._at[Holds.DIRECTION] is not None or self._marks_credits
-            if told_elsewhere and not (is_debit or self._marks_debits or _CASHBACK.match(flag)):
-                raise Unreadable(_("This row does not say whether the money came in or went out."))
-        return -abs(amount.minor(currency)) if is_debit else amount.minor(currency)
 
-    def _amount(self, cell: str, currency: str) -> tables.Amount:
-        return tables.read_amount(cell, self._mark, currency=currency)
+    def _particulars(self, entry: Entry) -> tuple[str, list[str]]:
+        digest = self._texts.digest(entry, with_balance=self._with_balance)
+        return digest, list(self._texts.ids(entry.row))
 
-    def _day(self, row: Row) -> date | None:
-        if self._at[Holds.DATE] is None:
-            return None
-        if (cell := row[self._at[Holds.DATE]]) not in self._days:
-            self._days[cell] = tables.read_date(cell, self._order)
-        return self._days[cell]
-
-    def _ids_of(self, row: Row, text: str) -> dict[str, str]:
-        """Each id by its key, the one that the customer is likeliest to know first."""
-        cells = [ascii_digits(row[index]).replace("\n", "").lstrip("'") for index in self._ids]
-        upi = _UPI_NUMBER.search(one_line(text)) or _UPI_NUMBER.search(
-            one_line(_BROKEN_NUMBER.sub("", text))
-        )
-        cells = [re.sub(r"\D", "", cell) if _GROUPED.fullmatch(cell) else cell for cell in cells]
-        found = []
-        for cell in cells:
-            if _ROUNDED.fullmatch(cell) and not upi:
-                message = _("A spreadsheet has rounded the id to %(id)s. Use the original file.")
-                raise Unreadable(message % {"id": cell[:40]})
-            # Beside a UPI number, words in this column are the bank's account for all of UPI.
-            if _is_id(cell) and not (upi and " " in cell):
-                found.append(re.sub(r"^0+(?=\d{12}$)|(?<=\d)\.0+$", "", cell))
-        if upi and not any(re.fullmatch(r"\d{12}", each) for each in found):
-            found.append(upi[1])
-        found = found or labelled_ids(one_line(text))[-1:]
-        found.sort(key=lambda each: not re.fullmatch(r"\d{12}", each))
-        return {transaction_key(each): each for each in found}
-
-    def _stand_in_key(
-        self, day: date | None, amount: int, currency: str, note: str, sender: str
-    ) -> str:
-        """The same in every file that has the row. Identical rows in one file are counted."""
-        content = f"{day}|{amount}|{currency}|{fold(note)}|{fold(sender)}"
-        digest = hashlib.sha256(content.encode(errors="replace")).hexdigest()[:16].upper()
-        self._alike[digest] += 1
-        return f"ROW{digest}N{self._alike[digest]}"
+    def _stand_in_key(self, entry: Entry, *, is_ignored: bool) -> str:
+        """Identical rows in one file are counted. A failed attempt takes no payment's number."""
+        digest = self._texts.digest(entry, with_balance=self._with_balance)
+        self._alike[digest, is_ignored] += 1
+        return f"ROW{digest}N{self._alike[digest, is_ignored]}"
 
 
-def _is_id(cell: str) -> bool:
-    """Not a placeholder, such as 000000, N/A or NOTPROVIDED."""
-    if len(cell) > LONGEST or _ROUNDED.fullmatch(cell):
-        return False
-    key = transaction_key(cell)
-    return bool(re.search("[1-9]", key) or (re.fullmatch("[A-Z0]{8,10}", cell) and key != "0"))
+def _why_ignored(entry: Entry, status: str, kinds: list[str], note: str) -> str:
+    if not is_successful(status):
+        return str(_("Its status is %(status)s.", status=status[:40]))
+    if not entry.size:
+        return str(_("The amount is zero."))
+    if entry.sign == -1:
+        return str(_("Money going out."))
+    if any(map(says_refund, kinds)) or _CASHBACK.match(note):
+        return str(_("Cashback or a refund, not a customer's payment."))
+    return ""
 
 
 def _hold_doubtful(lines: list[Line]) -> list[Line]:
     """The file itself can show that a credit was reversed, or that its id is not its own."""
     amounts, went_out = defaultdict(set), set()
     for line in lines:
-        if line.arrival and line.is_debit:
+        if line.arrival and (line.is_debit or line.is_reversal):
             went_out.update(line.arrival.identities)
         elif arrival := line.credit:
             for key in arrival.keys:

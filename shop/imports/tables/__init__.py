@@ -1,4 +1,4 @@
-"""The one reader of CSV and xlsx files, and of the amounts and dates in them.
+"""The one reader of CSV, Excel and HTML tables, and of the amounts and dates in them.
 
     table = read_table(read_limited(stream), headings=["date", "amount"])
     amount, day = table.column("amount", "deposit amt"), table.column("date")

@@ -97,6 +97,19 @@ def read_amount(
     return Amount(-value if negative else value, signed=negative or positive)
 
 
+def is_amount(cell: str) -> bool:
+    """In some currency, and with either decimal mark."""
+    if isinstance(cell, Number):
+        return True
+    if (shape := _shape(cell)) is None or not (marks := _possible_marks(shape["digits"])):
+        return False
+    try:
+        read_amount(cell, marks[0])
+    except Unreadable:
+        return False
+    return True
+
+
 def _shape(cell: str) -> re.Match[str] | None:
     if len(cell) > 60:
         return None

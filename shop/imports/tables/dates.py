@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 from enum import StrEnum
 from functools import cache
@@ -24,6 +25,7 @@ _MIXED_COUNTRIES = {"CA", ""}
 _TIME = re.compile(r"(?:(?<=\d)t|\bat |\b)\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|ist|bst|utc|gmt)? ?([+-]\d\d:?\d\d$)?")  # fmt: skip  # noqa: E501
 _NOISE = re.compile(r"(?<=\d)(st|nd|rd|th)\b|\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b")  # fmt: skip  # noqa: E501
 _PART = re.compile(r"[0-9]+|[^0-9\s.,/'-]+")
+_THOUSANDS = re.compile(r"\d[.,' ]\d{3}[.,]")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
@@ -59,10 +61,22 @@ def read_date(cell: str, order: DateOrder | None = None) -> date:
     """
     try:
         return _date(cell, order)
-    except (ValueError, KeyError):
+    except (ValueError, KeyError, OverflowError):
         if not cell.strip():
             raise Unreadable(_("The date is missing.")) from None
         raise Unreadable(_("%(cell)s is not a date.", cell=quoted(cell))) from None
+
+
+def is_date(cell: str) -> bool:
+    """In either order. A workbook's plain number is not, though a column of dates may hold one."""
+    if len(cell) > 60 or (isinstance(cell, Number) and len(cell) != 8):
+        return False
+    if _THOUSANDS.search(cell):
+        return False
+    for order in DateOrder:
+        with suppress(ValueError, KeyError, OverflowError):
+            return bool(_date(str(cell), order))
+    return False
 
 
 def _date(cell: str, order: DateOrder | None) -> date:

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from flask_babel import gettext as _
 
 from shop.core.errors import Refusal
-from shop.imports.tables.limits import MARGIN_ROWS, MAX_BYTES
+from shop.imports.tables.limits import MARGIN_ROWS, MAX_BYTES, MAX_COLUMNS, too_many_columns
 from shop.imports.tables.table import Row, heading_key
 
 _SEPARATORS = ",;\t|"
@@ -37,6 +37,8 @@ def delimited_rows(text: str, known: Set[str]) -> Iterator[Row]:
         if cells and cells[-1].endswith(_END):
             message = _("Row %(row)d opens a quotation mark that is never closed.", row=number)
             raise Refusal(message)
+        if len(cells) > MAX_COLUMNS and any(cells):
+            raise too_many_columns()
         if any(cells):
             yield Row(number, [_plain(cell.strip()) for cell in cells])
 

@@ -37,6 +37,10 @@ class Row:
         """A column that the file lacks (None) reads as empty."""
         return "" if column is None or column >= len(self.cells) else self.cells[column]
 
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
 
 @dataclass(slots=True)
 class Table:
@@ -49,6 +53,12 @@ class Table:
     skipped: list[Row] = field(default_factory=list)
     # What the reader had to assume, such as a code page. Show these to the user.
     notes: list[str] = field(default_factory=list)
+    # The rows that `problems` speak of.
+    misfits: list[Row] = field(default_factory=list)
+
+    @property
+    def has_headings(self) -> bool:
+        return self.heading_row > 0
 
     def columns(self, name: str) -> list[int]:
         key = heading_key(name)
@@ -66,6 +76,11 @@ class Table:
                     raise Refusal(message % {"name": self.headings[found[0]]})
                 return found[0]
         return None
+
+    def examples(self, column: int) -> list[str]:
+        """A few of its values, by which staff can tell what it holds."""
+        cells = (row[column][:80] for row in self.rows[:200])
+        return list(dict.fromkeys(filter(None, cells)))[:3]
 
     def values(self, *columns: int | None) -> Iterator[str]:
         """Every filled cell of these columns."""

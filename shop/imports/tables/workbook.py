@@ -24,7 +24,6 @@ _MAX_STRINGS = 50 * _MEGABYTE
 _MAX_OTHER_XML = 10 * _MEGABYTE
 # Real sheets pack about tenfold.
 _MAX_RATIO = 100
-_MAX_CELLS = 20_000_000
 _LAST_EXCEL_ROW = 1_048_576
 _FILLED_ROW = re.compile(
     rb"</(?:\w+:)?(?:v|is)>\s*</(?:\w+:)?c>(?:\s*<[^<>]*/>)*\s*</(?:\w+:)?row>"
@@ -91,10 +90,8 @@ def _rows(sheet: Any) -> Iterator[Row]:
     seen = 0
     for number, cells in enumerate(islice(sheet.iter_rows(), _LAST_EXCEL_ROW), 1):
         seen += len(cells)
-        if seen > _MAX_CELLS:
-            raise Refusal(
-                _("The sheet has too many cells. Remove the columns that are not needed.")
-            )
+        if seen > limits.MAX_GRID:
+            raise limits.too_many_cells()
         texts = ["" if cell.value is None else _text(cell) for cell in cells]
         while texts and not texts[-1]:
             texts.pop()

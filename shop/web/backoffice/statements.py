@@ -12,7 +12,9 @@ from shop.core.errors import Refusal
 from shop.core.paging import Page
 from shop.core.scope import one
 from shop.core.text import one_line
-from shop.imports.payments.layouts import HOLDS, Holds, Layout
+from shop.imports.payments.bank_files import BankFile
+from shop.imports.payments.directions import words_to_ask_about
+from shop.imports.payments.layouts import HOLDS, Direction, Holds, Layout, NeedsDirection
 from shop.imports.tables import DateOrder, DecimalMark, Table, read_limited
 from shop.payments.providers import PROVIDERS
 from shop.reconciliation.intake import Result, take_in, tally_of
@@ -28,12 +30,17 @@ from shop.web.sessions import signed_in_user
 blueprint = Blueprint("statements", __name__, url_prefix="/money")
 
 _ROWS_SHOWN = 200
+_MOST_WORDS = 200
 _DECIMAL_MARKS: dict[str, DecimalMark] = {".": ".", ",": ","}
 
 
 class UploadForm(Form):
     provider = SelectField(_l("Account"))
-    file = FileField(_l("Statement"), [required()], description=_l("CSV or xlsx, up to 20 MB."))
+    file = FileField(
+        _l("Statement"),
+        [required()],
+        description=_l("CSV, Excel, CAMT.053 or MT940, up to 20 MB. Not a PDF."),
+    )
 
 
 @blueprint.route("/statements", methods=["GET", "POST"])
@@ -64,7 +71,7 @@ def preview(uid: str) -> ResponseReturnValue:
         return _mapping_page(kept, statement_table(kept.content), None, refusal)
     results = take_in(reading.lines, dry_run=True)
     return render_template(
-        "backoffice/payments/preview.html", upload=kept, notes=reading.notes, **_shown(results)
+        "backoffice/payments/preview.html", upload=kept, reading=reading, **_shown(results)
     )
 
 
@@ -75,6 +82,8 @@ def columns(uid: str) -> ResponseReturnValue:
     if kept.lines_done or kept.booked_at:
         return go_to(url_for(".preview", uid=uid))
     table = statement_table(kept.content)
+    if isinstance(table, BankFile):
+        return go_to(url_for(".preview", uid=uid))
     if request.method == "GET":
         return _mapping_page(kept, table, None, None)
     layout = _posted_layout(table)
@@ -106,6 +115,8 @@ def _shown(results: list[Result]) -> dict[str, Any]:
 
 def _posted_layout(table: Table) -> Layout:
     form = request.form
+    words = enumerate(form.getlist("word")[:_MOST_WORDS])
+    answers = [(word[:60], form.get(f"word-{at}")) for at, word in words if word.isprintable()]
     try:
         return Layout(
             tuple(
@@ -113,6 +124,8 @@ def _posted_layout(table: Table) -> Layout:
             ),
             DateOrder(form["dates"]) if form.get("dates") else None,
             _DECIMAL_MARKS.get(form.get("decimal", "")),
+            Direction(form["unsigned"]) if form.get("unsigned") else None,
+            tuple((word, Direction(answer)) for word, answer in answers if answer),
         )
     except ValueError:
         abort(400)
@@ -121,15 +134,14 @@ def _posted_layout(table: Table) -> Layout:
 def _mapping_page(
     kept: StatementUpload, table: Table, layout: Layout | None, refusal: Refusal | None
 ) -> str:
-    try:
-        layout = layout or layout_for(table)
-    except Refusal:
-        layout = Layout((Holds.NOTHING,) * len(table.headings))
+    layout = layout or layout_for(table)
     return render_template(
         "backoffice/payments/columns.html",
         upload=kept,
         table=table,
         layout=layout,
         choices=HOLDS,
+        words=words_to_ask_about(table, layout),
         refusal=refusal,
+        asks_direction=isinstance(refusal, NeedsDirection),
     )

@@ -130,9 +130,9 @@ def test_a_reference_inside_a_longer_word_is_not_one():
     assert references_in("AK7M2P9X K7M2P9X4") == set()
 
 
-def test_unknown_headings_ask_for_a_mapping(vita):
+def test_two_columns_that_could_each_be_the_amount_ask_for_a_mapping(vita):
     with pytest.raises(NeedsMapping):
-        lines_of("Päivä;Viesti;Määrä\n3.4.2026;tee;12,50", "bank")
+        lines_of("Päivä;Viesti;Määrä;Jäljellä\n3.4.2026;tee;12,50;80,00", "bank")
 
 
 CELLS = st.text(max_size=20) | st.sampled_from(["03/04/2026", "499", "-1", "CR", "", "EUR", "1e9"])

@@ -103,7 +103,7 @@ def test_a_statement_is_mapped_once_previewed_and_booked_in_steps(vita, visit, m
     monkeypatch.setattr("shop.reconciliation.uploads.STEP_SECONDS", 0)
     order, staff = place(goods("shaker-bottle"), buyer()), visit("admin")
     paid = f"04/03/2026;{order.reference};{total_of(order).replace('.', ',')}"
-    text = f"Päivä;Viesti;Määrä\n{paid}\n04/03/2026;<b>vuokra</b>;-900\n04/03/2026;x;n/a"
+    text = f"Päivä;Viesti;Määrä;Erä\n{paid};7\n04/03/2026;<b>vuokra</b>;-900;7\n04/03/2026;x;n/a;8"
     assert "Say which column" in upload(staff, text)
     mapping = {"column-0": "date", "column-1": "text", "column-2": "amount"}
     preview = staff.press("Save and preview", mapping, dates="month_first", decimal=",")
