@@ -25,6 +25,7 @@ import shop.payments.gateways.payouts
 import shop.payments.models
 import shop.plans.models
 import shop.reconciliation.models
+import shop.reconciliation.unclear_models
 import shop.reports.indexes
 import shop.shops.models
 import shop.shops.pages

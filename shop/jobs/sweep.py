@@ -8,6 +8,8 @@ from shop.core.db import db
 from shop.operations.book_checks.nightly import check_books_nightly
 from shop.operations.pruning import prune
 from shop.outbox.health import record_sweep
+from shop.reconciliation.quiet_phones import watch_phones
+from shop.reconciliation.unclear_messages import forget_closed_messages
 from shop.sales.paying.claims import report_old_claims
 from shop.sales.renewing.mandate_upkeep import stop_outlived_mandates
 from shop.sales.upkeep.due_work import expire_due, make_renewals, send_reminders
@@ -27,6 +29,8 @@ _TASKS = (
     report_old_claims,
     prune,
     check_books_nightly,
+    watch_phones,
+    forget_closed_messages,
 )
 
 

@@ -9,15 +9,17 @@ from shop.core import clock
 from shop.core.db import db
 from shop.core.ids import new_token, secret_digest
 from shop.core.scope import first
-from shop.core.text import one_line
 from shop.core.transactions import transaction
-from shop.imports.payments.messages import read_message
+from shop.imports.payments.messages import Unclear, read_message
 from shop.payments.transaction_ids import providers_beside
-from shop.reconciliation.intake import Outcome, Result, take_in
+from shop.reconciliation.intake import Result, take_in
 from shop.reconciliation.models import Forwarder
+from shop.reconciliation.quiet_phones import stop_worrying_about
+from shop.reconciliation.unclear_messages import keep_unclear, with_provider
+from shop.reconciliation.untrusted import as_untrusted, shown_sender
 from shop.shops.current import current_shop
-from shop.transfers.arrivals import UNTRUSTED_MARK, Arrival, Line, Reason, Source
-from shop.transfers.matching_settings import providers_sending_as
+from shop.transfers.arrivals import Line, Source
+from shop.transfers.matching_settings import providers_sending_as, speaks_for
 
 
 @transaction()
@@ -32,6 +34,7 @@ def add_forwarder(name: str, *, by: audit.Actor) -> str:
 @transaction()
 def revoke_forwarder(forwarder: Forwarder, *, by: audit.Actor) -> None:
     audit.record("forwarder.revoked", forwarder.name, by=by)
+    stop_worrying_about(forwarder)
     db.session.delete(forwarder)
 
 
@@ -40,26 +43,24 @@ def forwarder_with(secret: str) -> Forwarder | None:
 
 
 def receive(forwarder: Forwarder, sender: str, text: str) -> Result:
-    """Only what a payment message says of the payment is kept, and nothing of any other."""
-    line, genuine = read_message(text, Source.FORWARDED), providers_sending_as(sender)
-    if arrival := line.credit:
-        if not any(map(current_shop().payment_method, providers_beside(arrival.provider))):
-            line = Line(line.row, ignored=_("The shop does not take payments this way."))
-        elif arrival.provider not in genuine:
-            line = replace(line, arrival=_untrusted(arrival, sender))
+    """Only what a message says of a payment is kept, and nothing of any other."""
+    line = read_message(text, Source.FORWARDED)
     with transaction():
+        if arrival := line.credit:
+            if not _is_taken(arrival.provider):
+                line = Line(line.row, ignored=_("The shop does not take payments this way."))
+            elif not speaks_for(sender, arrival.provider):
+                line = replace(line, arrival=as_untrusted(arrival, sender))
+        elif isinstance(line, Unclear) and (
+            genuine := set(filter(_is_taken, providers_sending_as(sender)))
+        ):
+            keep_unclear([with_provider(line, genuine)], Source.FORWARDED, shown_sender(sender))
+            forwarder.unreadable_at = clock.now()
         (result,) = take_in([line])
         forwarder.heard_at = clock.now()
-        if genuine and result.outcome is Outcome.UNREADABLE:
-            forwarder.unreadable_at = clock.now()
+        stop_worrying_about(forwarder)
     return result
 
 
-def _untrusted(arrival: Arrival, sender: str) -> Arrival:
-    shown = "".join(filter(str.isprintable, one_line(sender)))[:40]
-    return replace(
-        arrival,
-        keys=tuple(UNTRUSTED_MARK + key for key in arrival.keys),
-        note=_("Sent by %(sender)s", sender=shown),
-        held=Reason.UNTRUSTED,
-    )
+def _is_taken(provider: str) -> bool:
+    return any(map(current_shop().payment_method, providers_beside(provider)))

@@ -5,14 +5,17 @@ from shop.carts.store import open_cart, save_selection
 from shop.core.db import db
 from shop.core.scope import one
 from shop.core.transactions import transaction
+from shop.imports.payments.messages import read_messages
 from shop.imports.products.uploads import upload
 from shop.outbox.models import Channel, Message, MessageStatus
 from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
+from shop.reconciliation.unclear_messages import keep_unclear
 from shop.reconciliation.uploads import keep_upload
 from shop.sales.paying.claims import reject_claim
 from shop.sales.placing.place import place
 from shop.sales.undoing.staff_refunds import refund_order
 from shop.shops.pages import InfoPage
+from shop.transfers.arrivals import Source
 from tests.support.meals import lunch
 from tests.support.shopping import buy, buyer, claim, goods, plan, save, user
 from tests.support.transfers import bkash, paste, premium
@@ -75,6 +78,7 @@ def set_scene(server):
         premium("SCENE00001")
         paste(bkash("SCENE00001", "400.00"), bkash("SCENE00002"))
         statement = keep_upload("april.csv", b"Date,Details,Credit\n2026-04-03,Rent,5\n", "bkash")
+        keep_unclear(read_messages("New: Tk 499 received", Source.PASTED), Source.PASTED)
         products = upload(b"Name,Price\nRice,1\n", "products.csv", by=user("admin"))
         add_endpoint("https://hooks.invalid", [Topic.ORDER_PAID], by=user("admin"))
         # Logged as failed from the start, so that the worker calls nobody.
@@ -85,6 +89,7 @@ def set_scene(server):
         starts = [
             "payments",
             "money",
+            "money/messages/unclear",
             f"money/statements/{statement.uid}",
             f"import/{products.uid}",
             "webhooks",

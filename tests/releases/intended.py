@@ -6,7 +6,9 @@ as narrow as the change.
 """
 
 # Such as "credits.note.*", or "shops.tax_rates.*.tax_class" inside JSON.
-ROWS = {}
+ROWS = {
+    "credits.note.*": "Balances are cleared: test_messages.py",
+}
 
 # Such as "vita admin /admin/export/orders.csv.rows.*.Shipped".
 VIEWS = {}

@@ -16,15 +16,18 @@ from sqlalchemy import select
 from shop.accounts.roles import PERMISSIONS, Role
 from shop.core.db import db
 from shop.core.scope import one
+from shop.imports.payments.messages import read_messages
 from shop.imports.products.uploads import upload
 from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
 from shop.payments.gateways.attempts import Attempt, Flow
 from shop.reconciliation.forwarding import add_forwarder
+from shop.reconciliation.unclear_messages import keep_unclear
 from shop.reconciliation.uploads import keep_upload
 from shop.sales.paying.claims import Transfer, submit_claim
 from shop.sales.placing.place import place
 from shop.sales.undoing.staff_refunds import refund_order
 from shop.shops.pages import InfoPage
+from shop.transfers.arrivals import Source
 from shop.web import access
 from shop.web.access import PageRule, shopless
 from shop.web.api.callers import ApiRule, Who
@@ -80,6 +83,7 @@ def add_records(slug):
         paste(bkash("ROUTEMAP02"))
         keep_upload("statement.csv", b"Date,Amount\n2026-04-03,5\n", "bkash")
         add_forwarder("Phone", by=user("admin"))
+        keep_unclear(read_messages("New: Tk 499 received", Source.PASTED), Source.PASTED)
         order = place(plan("premium"), buyer("admin"))
         save(Attempt(order=order, provider="test", flow=Flow.PAGE, amount=1, currency="BDT"))
     add_endpoint("https://hooks.example.com", [Topic.ORDER_PAID], by=user("admin"))

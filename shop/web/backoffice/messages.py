@@ -9,6 +9,7 @@ from shop.audit import log as audit
 from shop.core.transactions import transaction
 from shop.imports.payments.messages import read_messages
 from shop.reconciliation.intake import Outcome, take_in, tally_of
+from shop.reconciliation.unclear_messages import count_waiting, keep_unclear
 from shop.transfers.arrivals import Source
 from shop.web.access import requires
 from shop.web.backoffice.statements import blueprint
@@ -31,8 +32,10 @@ class PasteForm(Form):
 def paste() -> ResponseReturnValue:
     form = PasteForm()
     if not form.accepted():
-        return form.page("backoffice/payments/paste.html")
-    results = take_in(read_messages(form.messages.data or "", Source.PASTED))
+        return form.page("backoffice/payments/paste.html", unclear=count_waiting())
+    lines = read_messages(form.messages.data or "", Source.PASTED)
+    results = take_in(lines)
+    keep_unclear(lines, Source.PASTED)
     tally = tally_of(results)
     with transaction():
         audit.record(
@@ -40,4 +43,6 @@ def paste() -> ResponseReturnValue:
         )
     if not tally[Outcome.UNREADABLE]:
         form = PasteForm(formdata=None)
-    return form.page("backoffice/payments/paste.html", results=results, tally=tally)
+    return form.page(
+        "backoffice/payments/paste.html", results=results, tally=tally, unclear=count_waiting()
+    )

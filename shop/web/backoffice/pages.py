@@ -22,6 +22,7 @@ from shop.web.backoffice import (
     security,
     staff,
     statements,
+    unclear_messages,
     undoing,
     webhook_endpoints,
 )
@@ -46,6 +47,7 @@ for part in (
     review.blueprint,
     money_in.blueprint,
     statements.blueprint,
+    unclear_messages.blueprint,
     matching.blueprint,
     orders.blueprint,
     order_payments.blueprint,

@@ -17,11 +17,13 @@ ROCKET = (
     "TxnId:4455667788 Date:03-APR-26 11:00:09 am."
 )
 PAYMENTS = [
-    ("bkash", "CD45EF67GH", bkash("CD45EF67GH", "2,340.50", ref="tea")),
+    ("bkash", "CD45EF67GH", bkash("CD45EF67GH", "2,340.50", ref="tea", day=date(2026, 4, 3))),
     (
         "bkash",
         "CD45EF67GH",
-        bkash("CD45EF67GH", "২,৩৪০.৫০").replace("received", "received payment"),
+        bkash("CD45EF67GH", "২,৩৪০.৫০", day=date(2026, 4, 3)).replace(
+            "received", "received payment"
+        ),
     ),
     (
         "bkash",

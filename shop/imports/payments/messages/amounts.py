@@ -64,7 +64,12 @@ def without_balances(text: str) -> str:
 
 def without_money(text: str) -> str:
     """For text in which a balance may stand under any name."""
-    return _DECIMAL.sub(" ", _SUM.sub(" ", without_balances(text)))
+    return _DECIMAL.sub(" ", _SUM.sub(_unless_one_word, without_balances(text)))
+
+
+def _unless_one_word(found: re.Match[str]) -> str:
+    """An order reference can hold the likes of TK4."""
+    return found[0] if found[0].isalnum() else " "
 
 
 def _sum(found: re.Match[str]) -> Sum:

@@ -51,6 +51,8 @@ _RECEIPT = _words(
     r"benef\w*|your payment|(?:credit ?)?card(?: ?member)?|loan|emi|premium|bill|folio"
     r"|(?:towards|against|for) your"
 )
+_NAMES_AN_ACCOUNT = re.compile(rf"\b{_ACCOUNT}(?![a-wyz])", re.IGNORECASE)
+_NOT_THE_SHOP_S = _words(rf"benef\w*|(?:card|loan) {_ACCOUNT}")
 _FROM_THE_SHOP = _words(
     rf"from your (?:\w+ ){{0,3}}{_ACCOUNT}|your {_ACCOUNT}(?: \S+){{1,4}} debited"
 )
@@ -65,15 +67,15 @@ _IN_OTHER_WORDS = re.compile(
 )
 _GREETING = re.compile(r"^(?:Dear|Hi|Hello) [\w. ]{1,30}[,:]", re.IGNORECASE)
 _END_OF_SENTENCE = re.compile(r"[.!?;] |$")
+# Once the amount is past, the payer's name or note may follow any of these.
+_END_OF_OPENING = re.compile(r"[.!?;] |\d{9}|\b(?:from|by)\b|(?:UPI|IMPS|NEFT|RTGS) ?[/*-]|$", re.I)
 
 
 def direction_of(text: str, moved: Sum) -> Direction:
     """`moved` is the first sum in the text."""
     begins = payer_begins(text)
-    closing = _END_OF_SENTENCE.search(text, moved.end)
-    sentence_ends = closing.start() if closing else len(text)
     own = _GREETING.sub("", without_balances(text[:begins]))
-    opening = _GREETING.sub("", text[: min(begins, sentence_ends)])
+    opening = _GREETING.sub("", text[: min(begins, _place(_END_OF_OPENING, text, moved))])
     comes, goes = _COMES_IN.search(own), _GOES_OUT.search(own)
     if GIVEN_BACK.search(opening):
         return Direction.GIVEN_BACK
@@ -84,13 +86,13 @@ def direction_of(text: str, moved: Sum) -> Direction:
     if not comes:
         return _said_later(without_balances(text), opening)
     if _RECEIPT.search(opening):
-        to_account = _TO_THE_SHOP.search(opening) and not re.search("(?i)card|loan", opening)
+        to_account = _NAMES_AN_ACCOUNT.search(opening) and not _NOT_THE_SHOP_S.search(opening)
         return Direction.PERHAPS_IN if to_account else Direction.OUT
     is_plain = (
         moved.end <= begins
         and not _ADVERT.search(opening)
         and not _TO_ANOTHER.match(text, moved.end)
-        and not _FROM_THE_SHOP.search(text[:sentence_ends])
+        and not _FROM_THE_SHOP.search(text[: _place(_END_OF_SENTENCE, text, moved)])
         and (_COMES_IN.search(opening) or not goes)
     )
     return Direction.IN if is_plain else Direction.PERHAPS_IN
@@ -102,6 +104,10 @@ def speaks_of_money_in(text: str) -> bool:
 
 def tells_of_a_transfer(text: str) -> bool:
     return bool((_COMES_IN.search(text) or _GOES_OUT.search(text)) and sums_in(text))
+
+
+def _place(ending: re.Pattern[str], text: str, moved: Sum) -> int:
+    return next(ending.finditer(text, moved.end)).start()
 
 
 def _said_later(text: str, opening: str) -> Direction:

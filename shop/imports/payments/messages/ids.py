@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from shop.imports.payments.messages.amounts import Sum, sums_in
 from shop.imports.payments.messages.direction import tells_of_a_transfer
-from shop.imports.payments.messages.payers import ADDRESS, REMARK, WALLET_REMARK, payer_begins
+from shop.imports.payments.messages.payers import ADDRESS, REMARK, WALLET_REMARK
 
 _WALLET_ID = re.compile(
     r"\b(?P<label>Trx|Txn|Trans(?:action)?|Tx)[ .]?(?:ID|No)\b[ :.#-]*(?:is )?"
@@ -27,6 +27,8 @@ _OTHER_NUMBER = re.compile(
     r"(?:a/c|acct?|account|mobile|mob|call|sms|to|dial|or|whatsapp)\b[ .:]*(?:no[ .:]*)?$", re.I
 )
 _NARRATION = re.compile(r"\b(?:UPI|IMPS|NEFT|RTGS)\b.*[/*-] ?$", re.IGNORECASE)
+_PATH = re.compile(r"\b(?:UPI|IMPS)/(?:\w{2,6}/)?$", re.IGNORECASE)
+_BEFORE_A_NAME = re.compile(r"\b(?:from|frm|by|sender|payer|UPI|IMPS|NEFT|RTGS)\b|@", re.IGNORECASE)
 _ANOTHER_OPENS = re.compile(
     r"\b(?:received|cash in|cash out|send money)\b.{0,20}(?:Tk|BDT)|\d received from", re.I
 )
@@ -38,6 +40,7 @@ _SHORTEST = {"TRX": 10, "TXN": 8, "UPI": 12, "IMPS": 12, "RRN": 12}
 class Id:
     text: str
     label: str
+    # Where its label starts.
     start: int
     end: int
 
@@ -86,19 +89,22 @@ def _in_bank_alert(text: str, moved: Sum) -> Finding:
         not alone and tells_of_a_transfer(text[max(first.end, moved.end) :])
     ):
         return Finding(first, runs_on=True)
-    is_ahead = bool(first.label) and first.start <= _name_begins(text)
+    is_ahead = _opens_the_narration(text, moved, first)
     is_named = bool(first.label or _NARRATION.search(text, 0, first.start))
     in_remark = REMARK.search(text, moved.end, first.start)
     if (is_ahead or (alone and is_named)) and not in_remark:
         return Finding(first, is_certain=not _is_cut_short(first, text))
-    return Finding(next((each for each in reversed(found) if each.label), first))
+    last_labelled = next((each for each in reversed(found) if each.label), first)
+    return Finding(first if _is_in_a_path(text, first) else last_labelled)
 
 
-def _name_begins(text: str) -> int:
-    """A narration that opens with its id, as in `Info: UPI/…`, has the name after it."""
-    begins = payer_begins(text)
-    heading = re.compile(r"(?:info|desc|narration)[ :.-]*", re.IGNORECASE).match(text, begins)
-    return heading.end() if heading else begins
+def _opens_the_narration(text: str, moved: Sum, found: Id) -> bool:
+    """As in `UPI/P2A/id/name`, with nothing before it that could introduce a name."""
+    return _is_in_a_path(text, found) and not _BEFORE_A_NAME.search(text, moved.end, found.start)
+
+
+def _is_in_a_path(text: str, found: Id) -> bool:
+    return bool(_PATH.match(text, found.start, found.end - len(found.text)))
 
 
 def _bank_ids(text: str) -> list[Id]:

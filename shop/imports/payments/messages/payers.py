@@ -7,10 +7,11 @@ ADDRESS = re.compile(r"(?<![\w.-])[\w.-]{1,256}@[a-z][a-z0-9]*", re.IGNORECASE)
 REMARK = re.compile(r"\b(?:remarks?|note|msg|message|comment|purpose)\b ?[:-]", re.IGNORECASE)
 WALLET_REMARK = re.compile(r"\bRef(?:erence)?\b[:. ]*", re.IGNORECASE)
 
-_CHANNEL = r"(?:UPI|IMPS|NEFT|RTGS|transfer|iBanking)\b"
 _PAYER_BEGINS = re.compile(
-    rf"\b(?:from|frm|by)\b(?![ :]*(?:{_CHANNEL}|(?:Rs|INR|Tk|BDT)(?![a-z])|[₹৳]|\d[\d,]*[. ]\d?))"
-    r"|\bfrom(?= \+?\d)|\b(?:sender|uddokta|customer|remitter|payer) ?:(?! ?(?:your|Rs|INR|a/c))"
+    # Not bKash's "from iBanking of Tk", Rocket's "from A/C: ***123 Tk" or "credited by Rs".
+    r"\b(?:from|frm)\b(?! iBanking of| A/C: ?[*\d]+ ?Tk)"
+    r"|\bby\b(?![ :]*(?:(?:Rs|INR|Tk|BDT|UPI|IMPS|NEFT|RTGS|transfer)(?![a-z])|[₹৳]|\d[\d,]*[. ]))"
+    r"|\b(?:sender|uddokta|customer|remitter|payer) ?:(?! ?(?:your|Rs|INR|a/c))"
     rf"|\b(?:info|desc|narration)\b|{REMARK.pattern}"
     r"|\b(?:UPI|NEFT|IMPS|RTGS)(?: Cr)? ?[/*-] ?(?=[a-z])",
     re.IGNORECASE,
