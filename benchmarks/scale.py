@@ -113,6 +113,7 @@ def page_milliseconds(staff):
 
 def _keep_ordering(install, stop, results):
     waits = []
+    install.configure(SHOP_RATE_LIMITS="off")
     with install.shop("tiffin"):
         db.engine.dispose(close=False)
         while not stop.wait(0.25):

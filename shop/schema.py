@@ -16,6 +16,7 @@ import shop.imports.products.models
 import shop.operations.book_checks.nightly
 import shop.orders.invoices
 import shop.orders.models
+import shop.orders.parcels
 import shop.outbox.models
 import shop.outbox.webhooks
 import shop.payments.gateways.attempts

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
 from typing import Any
 
 from sqlalchemy import ForeignKey, UniqueConstraint, event
@@ -12,6 +13,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from shop.core.columns import Document, Uid
 from shop.core.db import db
+from shop.core.money import round_half_up
 from shop.core.scope import ShopRecord, every
 from shop.orders.models import LineKind, Order, OrderLine
 from shop.shops.counters import next_number
@@ -92,14 +94,15 @@ def issue_invoice(order: Order) -> None:
     lines = (
         InvoiceLine(
             _description(order, line),
-            line.quantity,
+            line.quantity - line.uncharged,
             line.unit_price,
-            line.subtotal - (line.total if order.tax_included else line.total - line.tax),
+            _charged_subtotal(line) - (line.total if order.tax_included else line.total - line.tax),
             line.tax_percent,
             line.tax,
             line.total,
         )
         for line in order.lines
+        if line.total or line.quantity > line.uncharged
     )
     _issue(InvoiceKind.INVOICE, order, lines)
 
@@ -118,6 +121,10 @@ def issue_credit_note(
         if (line := sold[line_id])
     )
     _issue(InvoiceKind.CREDIT_NOTE, order, lines, corrects=issued[-1].label, reason=reason)
+
+
+def _charged_subtotal(line: OrderLine) -> int:
+    return line.subtotal - round_half_up(line.unit_price * Fraction(line.uncharged))
 
 
 def _description(order: Order, line: OrderLine) -> str:

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from flask_babel import gettext as _
 from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint
+from sqlalchemy.engine.default import DefaultExecutionContext
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from shop.accounts.models import User
@@ -15,7 +16,7 @@ from shop.core.db import unique_where
 from shop.core.errors import Refusal
 from shop.core.ids import new_token
 from shop.core.scope import ShopRecord
-from shop.orders.status import MOVES, OPEN, OrderStatus
+from shop.orders.status import MOVES, OPEN, Fulfilment, OrderStatus
 from shop.plans.models import PlanSnapshot
 
 _DISCOUNTS = "agreed_discount - plan_discount - member_discount - voucher_cover - coupon_discount"
@@ -33,6 +34,7 @@ class Origin(StrEnum):
     API = "api"
     TRADE = "trade"
     RENEWAL = "renewal"
+    STAFF = "staff"
 
 
 class LineKind(StrEnum):
@@ -40,6 +42,14 @@ class LineKind(StrEnum):
     SUPPLY = "supply"
     PLAN = "plan"
     SHIPPING = "shipping"
+
+
+GOODS_LINES = (LineKind.ITEM, LineKind.SUPPLY)
+
+
+def _first_fulfilment(context: DefaultExecutionContext) -> Fulfilment:
+    kind = context.get_current_parameters()["kind"]  # type: ignore[no-untyped-call]
+    return Fulfilment.TO_SEND if kind in (OrderKind.GOODS, OrderKind.MEAL) else Fulfilment.NONE
 
 
 class Priced:
@@ -77,8 +87,28 @@ class OrderLine(Priced, ShopRecord):
     quantity: Mapped[Decimal]
     unit_price: Mapped[Minor]
     tax_percent: Mapped[Decimal]
-    # What this line keeps out of stock while the order holds it. Zero for untracked stock.
+    # Of the quantity: what will never be sent, what has been, and what came back of that.
+    cancelled: Mapped[Decimal] = mapped_column(default=Decimal(0))
+    sent: Mapped[Decimal] = mapped_column(default=Decimal(0))
+    returned: Mapped[Decimal] = mapped_column(default=Decimal(0))
+    # Units that are no longer in its price, though no refund was made for them.
+    uncharged: Mapped[Decimal] = mapped_column(default=Decimal(0))
+    # The stock set aside for what is still to send, while the order holds it. Zero if untracked.
     stock_units: Mapped[int] = mapped_column(default=0)
+    # The stock that has left for good: sent or written off, less what was put back.
+    stock_gone: Mapped[int] = mapped_column(default=0)
+
+    @property
+    def is_goods(self) -> bool:
+        return self.kind in GOODS_LINES
+
+    @property
+    def to_send(self) -> Decimal:
+        return self.quantity - self.cancelled - self.sent if self.is_goods else Decimal(0)
+
+    @property
+    def with_customer(self) -> Decimal:
+        return self.sent - self.returned
 
 
 class Order(Priced, ShopRecord):
@@ -100,6 +130,8 @@ class Order(Priced, ShopRecord):
         Index(None, "shop_id", "id"),
         Index(None, "shop_id", "status", "due_at"),
         Index(None, "shop_id", "email"),
+        Index(None, "shop_id", "phone"),
+        Index(None, "shop_id", "kind", "fulfilment", "status"),
         Index(None, "kitchen_id", "meal_day"),
     )
 
@@ -113,6 +145,13 @@ class Order(Priced, ShopRecord):
     kind: Mapped[OrderKind]
     origin: Mapped[Origin]
     status: Mapped[OrderStatus]
+    # Where its goods are, whatever its money is doing. `orders/goods.py` derives it.
+    fulfilment: Mapped[Fulfilment] = mapped_column(default=_first_fulfilment)
+    # A cash order is not sent before staff have rung its customer, or before its advance is paid.
+    awaits_call: Mapped[bool] = mapped_column(default=False)
+    awaits_advance: Mapped[bool] = mapped_column(default=False)
+    # The order whose returned goods this one is sent in exchange for.
+    replaces_id: Mapped[int | None] = mapped_column(ForeignKey("orders.id"), index=True)
     # Whether its stock, coupon use and vouchers are set aside. A paid order keeps them.
     holding: Mapped[bool] = mapped_column(default=False)
     # Why staff should look at it; empty when all is well.
@@ -153,6 +192,7 @@ class Order(Priced, ShopRecord):
     paid_at: Mapped[datetime | None]
     # When what it granted was taken back, so that a refund and then a cancellation do that once.
     revoked_at: Mapped[datetime | None]
+    # When its first parcel left, and the tracking of its latest.
     shipped_at: Mapped[datetime | None]
     tracking: Mapped[str] = mapped_column(default="")
     created_at: Mapped[CreatedAt]
@@ -175,6 +215,10 @@ class Order(Priced, ShopRecord):
     @property
     def items(self) -> list[OrderLine]:
         return [line for line in self.lines if line.kind is not LineKind.SHIPPING]
+
+    @property
+    def goods(self) -> list[OrderLine]:
+        return [line for line in self.lines if line.is_goods]
 
     @property
     def shipping_line(self) -> OrderLine | None:

@@ -27,3 +27,13 @@ MOVES: dict[OrderStatus, frozenset[OrderStatus]] = {
 
 # The shop is still expecting money for these.
 OPEN = (_S.AWAITING_PAYMENT, _S.IN_REVIEW, _S.REJECTED)
+
+
+class Fulfilment(StrEnum):
+    # It has no goods, or none that will be sent.
+    NONE = "none"
+    TO_SEND = "to_send"
+    SENT = "sent"
+    DELIVERED = "delivered"
+    RETURNED = "returned"
+    REFUSED = "refused"

@@ -33,7 +33,7 @@ def unrefunded(lines: Iterable[OrderLine], refunds: Iterable[Refund]) -> list[Un
         own = [share for share in shares if share.line_id == line.id]
         return Unrefunded(
             line,
-            line.quantity - sum(share.quantity for share in own),
+            line.quantity - line.uncharged - sum(share.quantity for share in own),
             line.total - sum(share.amount for share in own),
             line.tax - sum(share.tax for share in own),
         )
@@ -50,7 +50,10 @@ def shares_by_line(left: list[Unrefunded], quantities: Mapping[int, Decimal]) ->
                     "That is more of %(title)s than is left to refund.", title=rest.line.title
                 )
                 raise Refusal(message)
-            amount = round_half_up(rest.amount * Fraction(quantity) / Fraction(rest.quantity))
+            # Units that a voucher paid for are the last to go, and take no money with them.
+            charged = Fraction(rest.quantity - rest.line.vouchers)
+            part = min(Fraction(quantity) / charged, Fraction(1)) if charged > 0 else Fraction(1)
+            amount = round_half_up(rest.amount * part)
             shares.append(rest.share(quantity, amount))
     return shares
 
@@ -67,9 +70,10 @@ def all_shares(left: list[Unrefunded]) -> list[RefundShare]:
 
 
 def write_off(order: Order, shares: Iterable[RefundShare]) -> None:
-    """What was credited stays off the price when there is no payment left to refund it from."""
+    """Takes them off the price, where there is no payment to refund them from."""
     lines = {line.id: line for line in order.lines}
     for share in shares:
+        lines[share.line_id].uncharged += share.quantity
         for priced in (lines[share.line_id], order):
             priced.agreed_discount += share.amount - (0 if order.tax_included else share.tax)
             priced.tax -= share.tax

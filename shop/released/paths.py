@@ -66,6 +66,8 @@ MODULES: dict[str, str | None] = {
 
 # Names that have left their module, by the path that they were released under.
 NAMES = {
+    "shop.checkout.fulfilment.can_ship": "shop.sales.fulfilling.sending.can_ship",
+    "shop.checkout.fulfilment.ship": "shop.sales.fulfilling.sending.ship",
     "shop.subscriptions.memberships.set_end": "shop.released.memberships.set_end",
     "shop.checkout.settle.open_claim": "shop.payments.review_queue.open_claim",
     "shop.payments.gateways.addresses.paddle_page": (

@@ -54,6 +54,8 @@ def changeable_trade(order_id: int) -> Trade:
         raise Refusal(f"Transaction {order_id} is paid or invoiced, and cannot be changed")
     if trade is None:
         raise Refusal(f"Transaction {order_id} is a customer's own order, and can only be read")
+    if order.shipped_at:
+        raise Refusal(f"Transaction {order_id} has been sent, and cannot be changed")
     if order.status is OrderStatus.IN_REVIEW:
         raise Refusal(f"A payment for transaction {order_id} is being checked")
     return trade

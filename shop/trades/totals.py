@@ -6,6 +6,7 @@ from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.money import MAX_MINOR_UNITS
+from shop.orders.goods import follow_goods
 from shop.orders.models import AMOUNTS, LineKind, OrderLine
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
@@ -33,6 +34,7 @@ def total_up(trade: Trade, *, source: str) -> None:
         setattr(order, name, getattr(priced, name))
     order.updated_at = clock.now()
     db.session.flush()
+    follow_goods(order)
     if was_holding:
         retake_holds(order)
     if order.status is not OrderStatus.DRAFT:

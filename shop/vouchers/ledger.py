@@ -48,9 +48,13 @@ def redeem(order: Order) -> None:
         raise TooFewVouchers
 
 
-def restore(order: Order, reason: str) -> None:
+def restore(order: Order, reason: str, count: int | None = None) -> None:
     """Vouchers outlive an expired plan. Gifts outlive a cancelled one, but not its payment."""
-    spent = Voucher.order_id == order.id
+    spent: ColumnElement[bool] = Voucher.order_id == order.id
+    if count is not None:
+        spent = Voucher.id.in_(
+            db.session.scalars(select(Voucher.id).where(_first(count, spent))).all()
+        )
     freed = {"order_id": None, "restored_at": clock.now(), "restoration_reason": reason}
     cancelled = Voucher.subscription.has(Subscription.status == SubscriptionStatus.CANCELLED)
     void = (~Voucher.given & cancelled) | is_unpaid_for()

@@ -10,7 +10,8 @@ from shop.catalog.kitchens import Course, MealWindow, Menu
 from shop.coupons.models import PaidBy
 from shop.orders.invoices import InvoiceKind
 from shop.orders.models import OrderKind
-from shop.orders.status import OrderStatus
+from shop.orders.parcels import ParcelStatus
+from shop.orders.status import Fulfilment, OrderStatus
 from shop.outbox.models import MessageStatus
 from shop.payments.models import ClaimStatus, RefundStatus
 from shop.plans.models import Interval
@@ -26,6 +27,19 @@ _LABELS: dict[type, dict[object, LazyString]] = {
         OrderStatus.PAID: _l("Paid"),
         OrderStatus.CANCELLED: _l("Cancelled"),
         OrderStatus.EXPIRED: _l("Expired"),
+    },
+    Fulfilment: {
+        Fulfilment.TO_SEND: _l("To send"),
+        Fulfilment.SENT: _l("Shipped"),
+        Fulfilment.DELIVERED: _l("Delivered"),
+        Fulfilment.RETURNED: _l("Returned"),
+        Fulfilment.REFUSED: _l("Refused"),
+    },
+    ParcelStatus: {
+        ParcelStatus.SENT: _l("On its way"),
+        ParcelStatus.DELIVERED: _l("Delivered"),
+        ParcelStatus.REFUSED: _l("Refused"),
+        ParcelStatus.CAME_BACK: _l("Returned"),
     },
     OrderKind: {
         OrderKind.GOODS: _l("Goods"),

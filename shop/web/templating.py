@@ -45,6 +45,7 @@ def install(app: Flask) -> None:
     templates.filters.update(
         money=formats.format_money,
         plain_amount=lambda minor, currency: str(Money(minor, currency)),
+        plain_number=lambda number: f"{number.normalize():f}",
         number=formats.format_number,
         day=formats.format_day,
         moment=formats.format_moment,

@@ -75,7 +75,7 @@ def test_a_merchant_goes_from_an_empty_folder_to_a_credit_note(tmp_path, databas
         expect(owner.locator(".claim .badge")).to_have_text("Approved")
         follow(owner, "#1001")
         owner.get_by_label("Tracking number").fill("PATHAO-1")
-        press(owner, "Mark as shipped")
+        press(owner, "Mark as sent")
         assert "PATHAO-1" in plain_text(smtp.wait_for("on its way"))
         owner.get_by_role("main").get_by_role("link", name="Refund").click()
         owner.get_by_label("Reason").fill("One bag was torn")

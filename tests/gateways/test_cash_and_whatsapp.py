@@ -9,8 +9,8 @@ from shop.jobs.sweep import sweep
 from shop.orders.invoices import invoices_of
 from shop.payments.balance import balance_of
 from shop.plans.models import Plan
-from shop.sales.fulfilling.fulfilment import ship
 from shop.sales.fulfilling.kitchen_list import kitchen_list
+from shop.sales.fulfilling.sending import ship
 from shop.sales.placing.place import place
 from shop.sales.placing.ways_to_pay import pay_by
 from shop.sales.quoting.preview import preview

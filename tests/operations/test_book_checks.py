@@ -3,7 +3,7 @@ import pytest
 from shop.core.db import db
 from shop.core.transactions import transaction
 from shop.operations.book_checks import discrepancies
-from shop.sales.fulfilling.fulfilment import ship
+from shop.sales.fulfilling.sending import ship
 from shop.sales.undoing.cancel import cancel_order
 from shop.sales.undoing.staff_refunds import refund_order
 from tests.support.meals import lunch

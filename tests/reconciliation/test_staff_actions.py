@@ -8,6 +8,7 @@ from shop.orders.invoices import invoices_of
 from shop.payments.balance import balance_of
 from shop.payments.review_queue import claims_of
 from shop.reconciliation import staff_actions
+from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.cash import record_cash
 from shop.sales.paying.claims import reject_claim
 from shop.sales.placing.place import place
@@ -22,7 +23,6 @@ from tests.support.meals import lunch
 from tests.support.shopping import (
     buy,
     buyer,
-    change,
     claim,
     goods,
     mail,
@@ -146,7 +146,7 @@ def test_undone_money_does_not_settle_again_on_its_own(pocket):
 def test_a_shipped_order_whose_payment_is_undone_is_flagged_and_does_not_expire(vita):
     order = place(goods("limited-tin"), buyer())
     pay_by_bank(order)
-    change(order, shipped_at=order.paid_at)
+    ship(order, "", by=user("admin"))
     undo()
     assert (order.attention, order.due_at) == ("Shipped, but its payment was undone.", None)
 
@@ -194,7 +194,7 @@ def test_money_set_aside_settles_nothing_until_it_is_brought_back(pocket):
 def test_rejecting_a_claim_for_shipped_goods_does_not_put_them_back_in_stock(vita):
     order = place(goods("limited-tin"), buyer())
     pay_by_bank(order)
-    change(order, shipped_at=order.paid_at)
+    ship(order, "", by=user("admin"))
     undo()
     reject_claim(claim(order), by=user("admin"), reason="Not found")
     assert (variant("limited-tin").stock, order.due_at) == (2, None)

@@ -38,8 +38,8 @@ class Base(RuleBasedStateMachine):
         self.install.reset()
         self.install.configure(SHOP_RATE_LIMITS="off")
         self._open = ExitStack()
-        morning = datetime.combine(clock.now().date(), datetime.max.time(), UTC)
-        self.time = self._open.enter_context(time_machine.travel(morning, tick=False))
+        last_moment = datetime.combine(clock.now().date(), datetime.max.time(), UTC)
+        self.time = self._open.enter_context(time_machine.travel(last_moment, tick=False))
         with self.install.shop(SLUG):
             fit_out()
         self._open.enter_context(self.install.shop(SLUG))

@@ -14,6 +14,7 @@ from shop.shops.current import current_shop
 from tests.support.meals import lunch
 from tests.support.shopping import buyer, goods, plan
 from tests.whole_shop.base import pick_from, picks, with_an_order
+from tests.whole_shop.goods import GoodsRules
 from tests.whole_shop.money import LIES, MoneyRules
 
 WARES = {
@@ -44,7 +45,7 @@ def is_paid(order):
     return order.status == "paid"
 
 
-class OrderingRules(MoneyRules):
+class OrderingRules(MoneyRules, GoodsRules):
     @initialize(**purchases)
     def first_order(self, ware, who, lie, approved):
         self.buy(ware, who, lie, approved)
@@ -53,6 +54,8 @@ class OrderingRules(MoneyRules):
     def buy(self, ware, who, lie, approved):
         """Often with the claim and its approval, so that runs get beyond unpaid orders."""
         order = None
+        if "lunch" in ware and not any(each.kind == "meal_plan" for each in self.orders):
+            self.buy("meal plan", who, "none", approved=True)
         with self.attempt(f"order: {ware}"):
             order = place(WARES[ware](), buyer(self.customers[who]))
         if order and order.is_open and lie and order.provider != "cod":
@@ -90,5 +93,7 @@ class OrderingRules(MoneyRules):
             "line": {"quantities": {pick_from(order.lines, which).id: Decimal(1)}},
             "amount": {"amount": max(1, order.total // (1 + which))},
         }
+        count_what_moved = self.counting_what_moves(order, restock=restock)
         with self.attempt(f"refund: {how}"):
             refund_order(order, "Refunded", by=self.staff, restock=restock, **how_much[how])
+            count_what_moved()

@@ -51,6 +51,7 @@ class PlanRules(Base):
         order = self.order(has_subscription(kind), pick)
         return one(Subscription, Subscription.id == order.subscription_id)
 
+    @with_an_order(has_subscription("membership"))
     @rule(who=st.integers(0, 1), key=st.sampled_from(list(RATES)))
     def give_a_month(self, who, key):
         member = self.customers[who]
@@ -58,6 +59,7 @@ class PlanRules(Base):
             give_plan(member, one(Plan, Plan.key == key), Interval.MONTHLY, "", by=self.staff)
             self.days[member.id][object()] = Days(30 * RATES[key], RATES[key])
 
+    @with_an_order(has_subscription("membership"))
     @rule(who=st.integers(0, 1), days=st.integers(1, 10))
     def give_some_days(self, who, days):
         held = current_membership(self.customers[who].id)

@@ -14,7 +14,7 @@ from tests.support.shopping import coupon, save
 SLUG = "tiffin"
 # What a day of each plan is worth, in days of the small one.
 RATES = {"small": 1, "large": 2}
-STOCK = {"tin": 6, "shirt": 40, "sachets": 30}
+STOCK = {"tin": 12, "shirt": 40, "sachets": 30}
 
 
 def fit_out():
@@ -32,8 +32,13 @@ def fit_out():
     _membership("life", {Interval.ONE_TIME: 999_900})
     for slug, price in ("tin", 49_900), ("shirt", 33_333), ("sachets", 30_000), ("sticker", 0):
         pack = Pack.SACHETS if slug == "sachets" else None
-        sold = Variant(price=price, stock=STOCK.get(slug), pack=pack)
-        save(Product(slug=slug, title=slug.title(), listing=Listing.PUBLISHED, variants=[sold]))
+        sold = [Variant(price=price, stock=STOCK.get(slug), pack=pack)]
+        if slug == "shirt":
+            sold += [
+                Variant(options={"Size": "S"}, price=25_001),
+                Variant(options={"Size": "XL"}, price=40_000),
+            ]
+        save(Product(slug=slug, title=slug.title(), listing=Listing.PUBLISHED, variants=sold))
     coupon("THRICE", amount=5001, currency="BDT", usage_limit=3)
 
 

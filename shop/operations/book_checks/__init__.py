@@ -9,10 +9,19 @@ from functools import cache
 
 from shop.core.db import db, is_sqlite
 from shop.core.scope import prepared
-from shop.operations.book_checks import holds, invoices, money, orders, periods, transfers, vouchers
+from shop.operations.book_checks import (
+    goods,
+    holds,
+    invoices,
+    money,
+    orders,
+    periods,
+    transfers,
+    vouchers,
+)
 from shop.operations.book_checks.statements import Check, Difference
 
-_SUBJECTS = (orders, money, transfers, holds, invoices, periods, vouchers)
+_SUBJECTS = (orders, money, transfers, goods, holds, invoices, periods, vouchers)
 MOST_NAMED = 20
 
 

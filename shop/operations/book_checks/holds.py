@@ -11,8 +11,9 @@ from shop.orders.models import Order, OrderLine
 
 
 def checks() -> Iterator[Check]:
-    out = (OrderLine.order_id == Order.id) & (Order.holding | Order.shipped_at.is_not(None))
-    taken = total(OrderLine.stock_units, OrderLine.variant_id == Variant.id, out)
+    its_own = OrderLine.variant_id == Variant.id
+    held = total(OrderLine.stock_units, its_own, OrderLine.order_id == Order.id, Order.holding)
+    taken = held + total(OrderLine.stock_gone, its_own)
     yield (
         "The stock taken of {} differs from what its orders hold.",
         select(Product.title).join_from(Variant, Product).where(Variant.stock_taken != taken),

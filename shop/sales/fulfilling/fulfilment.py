@@ -1,40 +1,22 @@
-"""What staff do with an order on its way to the customer."""
+"""What staff do with an order before it is sent."""
 
 from flask_babel import gettext as _
 
 from shop.audit.log import Actor
-from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.transactions import transaction
 from shop.orders.flags import unflag_order
-from shop.orders.models import Order, OrderKind
-from shop.orders.notices import log_order, mail_about
+from shop.orders.models import Order
+from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
-from shop.payments.providers import CASH
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.sales.settling.holds import retake_holds
 from shop.sales.settling.matching import offer_as_evidence, receipt_for
 from shop.sales.settling.settle import settle
 from shop.shops.formats import format_money
 from shop.transfers.doubts import accept_doubt, doubted_on
-
-
-def can_ship(order: Order) -> bool:
-    if order.shipped_at or order.kind not in (OrderKind.GOODS, OrderKind.MEAL):
-        return False
-    pays_at_the_door = order.provider == CASH.key and order.is_open and order.holding
-    return order.status is OrderStatus.PAID or pays_at_the_door
-
-
-@transaction()
-def ship(order: Order, tracking: str, *, by: Actor) -> None:
-    if not can_ship(order):
-        raise Refusal(_("This order has changed, and that can no longer be done."))
-    order.shipped_at, order.tracking = clock.now(), tracking
-    log_order(order, "order.shipped", by=by, tracking=tracking)
-    mail_about(order, "order_shipped")
 
 
 @transaction()

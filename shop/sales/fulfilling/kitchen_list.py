@@ -10,7 +10,7 @@ from sqlalchemy.orm import selectinload
 from shop.catalog.kitchens import Kitchen, MealWindow
 from shop.core.db import db
 from shop.orders.models import Order
-from shop.orders.status import OrderStatus
+from shop.orders.status import Fulfilment, OrderStatus
 from shop.payments.providers import CASH
 
 
@@ -24,9 +24,9 @@ class KitchenList:
     def dishes(self) -> list[tuple[str, int]]:
         counts: Counter[str] = Counter()
         for order in self.deliveries:
-            for line in order.items:
-                counts[" · ".join(filter(None, (line.title, line.label)))] += int(line.quantity)
-        return counts.most_common()
+            for line in order.goods:
+                counts[" · ".join(filter(None, (line.title, line.label)))] += int(line.to_send)
+        return (+counts).most_common()
 
 
 def kitchen_list(kitchen: Kitchen, day: date, window: MealWindow) -> KitchenList:
@@ -35,6 +35,7 @@ def kitchen_list(kitchen: Kitchen, day: date, window: MealWindow) -> KitchenList
         Order.meal_day == day,
         Order.meal_window == window,
         Order.holding,
+        Order.fulfilment == Fulfilment.TO_SEND,
     )
     orders = db.session.scalars(query.options(selectinload(Order.lines)).order_by(Order.id)).all()
     deliveries = [

@@ -12,6 +12,7 @@ from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.models import Payment
 from shop.payments.providers import CASH, WHATSAPP
+from shop.sales.fulfilling.sending import mark_delivered
 from shop.sales.settling.settle import Receipt, settle
 
 
@@ -28,3 +29,4 @@ def record_cash(order: Order, amount: int, *, by: Actor) -> None:
     # Undone payments count too, or this id could repeat an earlier one and book nothing.
     receipt_id = f"{order.reference}-{len(every(Payment, Payment.order_id == order.id)) + 1}"
     settle(order, Receipt(order.provider, receipt_id, Money(amount, order.currency)), by=by)
+    mark_delivered(order, by=by)

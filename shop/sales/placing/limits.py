@@ -10,10 +10,11 @@ from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal, TooManyAttempts
 from shop.core.rate_limits import RateLimit, seconds_until
+from shop.core.scope import first
 from shop.core.settings import settings
 from shop.coupons.models import Coupon
 from shop.orders.models import Order, OrderKind, Origin
-from shop.orders.status import OPEN
+from shop.orders.status import OPEN, OrderStatus
 from shop.outbox.strangers import inbox_of
 
 MOST_OPEN = 20
@@ -29,8 +30,22 @@ _MEALS_PER_RECIPIENT = RateLimit("meals-to", 60, _DAY)
 
 def require_room_for(order: Order, coupon: Coupon | None) -> None:
     """Inside the transaction that places the order, so that a refused one is not counted."""
-    if order.origin not in _SELF_SERVICE or not settings().rate_limits:
-        return
+    if _is_limited(order) and not _require_room(order, coupon):
+        _count_against_recipient(order)
+
+
+def require_room_to_revive(order: Order) -> None:
+    """An expired order that takes its holds again counts like a new one."""
+    if _is_limited(order) and order.status is OrderStatus.EXPIRED:
+        _require_room(order, first(Coupon, Coupon.id == order.coupon_id))
+
+
+def _is_limited(order: Order) -> bool:
+    return order.origin in _SELF_SERVICE and settings().rate_limits
+
+
+def _require_room(order: Order, coupon: Coupon | None) -> bool:
+    """Gives whether the buyer has proved the address that the order's mail goes to."""
     with_coupon = Order.coupon_id == coupon.id if coupon else false()
     is_own_address = select(User.id).where(
         User.id == order.customer_id,
@@ -48,8 +63,7 @@ def require_room_for(order: Order, coupon: Coupon | None) -> None:
         _require_few_open(order, waiting)
         if coupon and coupon.usage_limit is not None:
             _require_fair_share(coupon_orders, coupon.usage_limit - coupon.times_used + uses_held)
-    if not proved:
-        _count_against_recipient(order)
+    return bool(proved)
 
 
 def count_guest_order(visitor: str) -> None:

@@ -25,6 +25,7 @@ from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
 from shop.pricing.quote import QuoteLine
 from shop.sales.placing.limits import count_guest_order, require_room_for
+from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.lines import Line
 from shop.sales.quoting.obstacles import obstacles
@@ -93,6 +94,7 @@ def place(
     checkout_key: str | None = None,
     renews: Subscription | None = None,
     announce: bool = True,
+    agreement: Agreement | None = None,
 ) -> Order:
     """`agreed` is the fingerprint of the preview that the customer saw.
 
@@ -100,7 +102,7 @@ def place(
     """
 
     def place_and_confirm() -> Order:
-        seen = preview(selection, buyer, renews=renews)
+        seen = preview(selection, buyer, renews=renews, agreement=agreement)
         order = _place(seen, buyer, origin, agreed, checkout_key)
         _confirm(order, announce=announce)
         return order

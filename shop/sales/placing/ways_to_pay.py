@@ -16,6 +16,7 @@ from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.providers import CASH, Provider, enabled_providers, is_resold
+from shop.sales.placing.limits import require_room_to_revive
 from shop.sales.placing.place import payment_deadline
 from shop.sales.quoting.meal_slot import cutoff_of
 from shop.sales.settling.holds import retake_holds
@@ -34,6 +35,7 @@ def require_revivable(order: Order) -> None:
         raise Refusal(
             _("This order ended too long ago. Order again, or contact the shop if you have paid.")
         )
+    require_room_to_revive(order)
 
 
 def ways_to_pay(order: Order) -> list[Provider]:

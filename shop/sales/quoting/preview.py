@@ -16,6 +16,7 @@ from shop.payments.providers import Provider, enabled_providers
 from shop.plans.models import PlanKind
 from shop.pricing.basket import DAYS_PER_PACK, Basket, Delivery, Promotion
 from shop.pricing.quote import Quote, quote
+from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.lines import Line, Withdrawn, load_lines
 from shop.sales.quoting.meal_slot import MealSlot, meal_slot
@@ -96,7 +97,13 @@ class Preview:
         return f"{self.quote.total}:{hashlib.sha256(repr(bought).encode()).hexdigest()[:12]}"
 
 
-def preview(selection: Selection, buyer: Buyer, *, renews: Subscription | None = None) -> Preview:
+def preview(
+    selection: Selection,
+    buyer: Buyer,
+    *,
+    renews: Subscription | None = None,
+    agreement: Agreement | None = None,
+) -> Preview:
     shop = current_shop()
     country = buyer.address.country if buyer.address else selection.country or shop.country
     seen = Preview(selection, country, shop.currency, renews=renews)
@@ -105,6 +112,8 @@ def preview(selection: Selection, buyer: Buyer, *, renews: Subscription | None =
     else:
         _add_items(seen, buyer)
     delivery = _delivery(seen)
+    if agreement:
+        delivery = _as_agreed(seen, delivery, agreement)
     promotion = _promotion(seen, buyer)
     seen.basket = Basket(
         currency=seen.currency,
@@ -184,6 +193,16 @@ def _delivery(seen: Preview) -> Delivery | None:
         return None
     tax = tax_percent(shop.tax_rates, STANDARD_TAX_CLASS, seen.country)
     return Delivery(method.price, method.free_above, tax)
+
+
+def _as_agreed(seen: Preview, delivery: Delivery | None, agreement: Agreement) -> Delivery | None:
+    for line in seen.lines:
+        agreement.apply_to(line)
+    if agreement.delivery is None or not seen.needs_address or not (delivery or agreement.delivery):
+        return delivery
+    seen.shipping_method = seen.shipping_method or ShippingMethod(_("Delivery"))
+    tax = tax_percent(current_shop().tax_rates, STANDARD_TAX_CLASS, seen.country)
+    return Delivery(agreement.delivery, None, tax)
 
 
 def _promotion(seen: Preview, buyer: Buyer) -> Promotion | None:

@@ -26,6 +26,7 @@ from shop.sales.undoing.meal_plans import NotRunning
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionStatus, Supply
 from shop.subscriptions.notices import log_subscription, mail_subscriber
+from shop.subscriptions.shop_days import days_after
 from shop.subscriptions.supplies import schedule_delivery
 
 _RETRY_AFTER = timedelta(days=1)
@@ -76,7 +77,7 @@ def skip_delivery(subscription: Subscription, *, delivery: str, by: Actor | None
     if ends_at is None or current_shop().day_of(ends_at).isoformat() != delivery:
         return False
     _change(subscription, "subscription.skipped", by)
-    schedule_delivery(subscription, ends_at + timedelta(days=_supply_of(subscription).term_days))
+    schedule_delivery(subscription, days_after(ends_at, _supply_of(subscription).term_days))
     return True
 
 

@@ -53,6 +53,9 @@ def release_holds(order: Order, reason: str, *, restock: bool = True) -> None:
         return
     if restock:
         return_stock(_stock_of(order))
+    else:
+        for line in order.lines:
+            line.stock_units, line.stock_gone = 0, line.stock_gone + line.stock_units
     _count_coupon(order, -1)
     if order.vouchers:
         ledger.restore(order, reason)

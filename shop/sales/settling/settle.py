@@ -56,7 +56,9 @@ def payment_with(provider: str, transaction_id: str) -> Payment | None:
 
 
 @transaction()
-def settle(order: Order, receipt: Receipt | None, *, by: Actor | None = None) -> None:
+def settle(
+    order: Order, receipt: Receipt | None, *, by: Actor | None = None, announce: bool = True
+) -> None:
     """Book the receipt and, once the order is covered, grant what it bought.
 
     The same receipt a second time does nothing. Money is recorded even when the order can no
@@ -64,7 +66,7 @@ def settle(order: Order, receipt: Receipt | None, *, by: Actor | None = None) ->
     """
     if receipt and not _book(order, receipt, by):
         return
-    kept = balance_of(order).kept if order.total or receipt else 0
+    kept = balance_of(order).kept if order.total or receipt or order.shipped_at else 0
     if order.status is OrderStatus.PAID or order.status is OrderStatus.CANCELLED:
         if receipt:
             return_unused_money(order, receipt.amount.minor, _("Paid after the order was closed"))
@@ -75,7 +77,7 @@ def settle(order: Order, receipt: Receipt | None, *, by: Actor | None = None) ->
     elif problem := _obstacle(order):
         flag_order(order, _("Paid, but not fulfilled: %(reason)s", reason=problem.message))
     else:
-        _complete(order, by)
+        _complete(order, by, announce=announce)
         if kept > order.total:
             return_unused_money(order, kept - order.total, _("Overpayment"), by=by)
     if receipt:
@@ -133,7 +135,7 @@ def _ask_for_the_rest(order: Order, rest: int) -> None:
     mail_about(order, "payment_short", rest=rest)
 
 
-def _complete(order: Order, by: Actor | None) -> None:
+def _complete(order: Order, by: Actor | None, *, announce: bool) -> None:
     order.move_to(OrderStatus.PAID)
     order.paid_at, order.due_at = clock.now(), None
     unflag_order(order)
@@ -148,7 +150,8 @@ def _complete(order: Order, by: Actor | None) -> None:
             issue_invoice(order)
     log_order(order, "order.paid", by=by)
     ends_at = subscription.ends_at if subscription else None
-    mail_about(order, "payment_approved", ends_at=ends_at and ends_at.isoformat())
+    if announce:
+        mail_about(order, "payment_approved", ends_at=ends_at and ends_at.isoformat())
 
 
 def _close_missed_meal(order: Order) -> None:

@@ -2,11 +2,14 @@
 
 from datetime import time
 
+from flask_babel import gettext as _
+
 from shop.audit.log import Actor
 from shop.catalog.kitchens import MealWindow
 from shop.core import clock
-from shop.orders.flags import unflag_order
-from shop.orders.models import Order
+from shop.orders.flags import flag_order, unflag_order
+from shop.orders.goods import cancel_units, still_to_send, still_with_customer
+from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
@@ -40,7 +43,8 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
     if claim := open_claim(order):
         claim.status, claim.reviewed_at = ClaimStatus.REJECTED, clock.now()
         claim.review_note = reason
-    release_holds(order, reason, restock=order.shipped_at is None)
+    cancel_units(order, still_to_send(order))
+    release_holds(order, reason)
     withdraw_attempts(order)
     log_order(order, "order.cancelled", by=by, reason=reason)
     if order.paid_at:
@@ -48,6 +52,8 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
         refund_shares(order, all_shares(left_to_refund(order)), reason, by=by)
     elif kept := balance_of(order).kept:
         return_unused_money(order, kept, reason, by=by)
+    if order.kind is OrderKind.GOODS and still_with_customer(order):
+        flag_order(order, _("Cancelled after it was sent. Say what came back."))
     show_doubts(order)
 
 

@@ -5,6 +5,7 @@ from flask_babel import gettext as _
 from shop.core.db import db
 from shop.core.transactions import transaction
 from shop.orders.flags import flag_order
+from shop.orders.goods import cancel_units, still_to_send
 from shop.orders.models import Order
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
@@ -152,6 +153,7 @@ def _new_refund(attempt: Attempt, returned: Returned) -> Refund | None:
         return refund_shares(order, shares_by_amount(left, returned.amount), reason)
     refund = refund_shares(order, all_shares(left), reason)
     if order.shipped_at:
+        cancel_units(order, still_to_send(order))
         revoke(order, reason, by=None)
     elif order.status is not OrderStatus.CANCELLED:
         withdraw_order(order, reason, by=None)

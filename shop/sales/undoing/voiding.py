@@ -9,6 +9,7 @@ from shop.core.errors import Refusal
 from shop.core.scope import first, one
 from shop.core.transactions import transaction
 from shop.orders.flags import flag_order, unflag_order
+from shop.orders.goods import still_with_customer
 from shop.orders.invoices import issue_credit_note
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
@@ -116,7 +117,9 @@ def _unpay(order: Order, credited: list[RefundShare], reason: str, by: Actor) ->
     write_off(order, credited)
     _take_back_grant(order, reason, by)
     if order.total:
-        sold = [(line.id, line.quantity, line.total, line.tax) for line in order.lines]
+        sold = [
+            (each.line.id, each.quantity, each.amount, each.tax) for each in left_to_refund(order)
+        ]
         issue_credit_note(order, sold, reason)
     order.move_to(
         OrderStatus.AWAITING_PAYMENT if _can_reopen(order, credited) else OrderStatus.CANCELLED
@@ -148,7 +151,7 @@ def _await_payment(order: Order, reason: str) -> None:
     unflag_order(order)
     _flag_if_sent(order)
     if order.is_open:
-        # Expiry would put shipped goods back in stock.
+        # Goods that have gone, or money that has come, keep an order from expiring.
         waits = balance_of(order).kept or order.shipped_at or order.provider == CASH.key
         order.due_at = None if waits else payment_deadline()
         mail_about(order, "payment_rejected", reason=reason)
@@ -157,7 +160,7 @@ def _await_payment(order: Order, reason: str) -> None:
 
 
 def _flag_if_sent(order: Order) -> None:
-    if order.shipped_at:
+    if still_with_customer(order) and not (order.is_open and order.provider == CASH.key):
         flag_order(order, _("Shipped, but its payment was undone."))
 
 

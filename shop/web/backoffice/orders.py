@@ -8,15 +8,17 @@ from sqlalchemy import select
 from shop.accounts.roles import Permission
 from shop.audit.log import events_of_order
 from shop.core.errors import Refusal
-from shop.core.scope import one
+from shop.core.scope import every, one
 from shop.core.text import ascii_digits
 from shop.orders.finding import order_matches
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
-from shop.payments.providers import CASH, enabled_transfers
+from shop.payments.providers import enabled_transfers
 from shop.payments.review_queue import claims_of, twins_of
 from shop.sales.fulfilling import fulfilment
+from shop.sales.fulfilling.sending import can_ship
+from shop.sales.fulfilling.work_lists import CASH_TO_COLLECT, TO_CONFIRM, TO_SEND
 from shop.sales.undoing.cancel import cancel_order
 from shop.transfers.doubts import doubted_on
 from shop.web.access import requires
@@ -39,9 +41,12 @@ def order_at(uid: str) -> Order:
 @blueprint.get("")
 @requires(Permission.VIEW_ORDERS)
 def index() -> ResponseReturnValue:
-    unshipped = (Order.status == OrderStatus.PAID) | (Order.provider == CASH.key)
-    unshipped &= Order.holding & Order.shipped_at.is_(None) & (Order.kind == OrderKind.GOODS)
-    todo = {"ship": (_("To ship"), unshipped), "flagged": (_("Flagged"), Order.attention != "")}
+    todo = {
+        "confirm": (_("To confirm"), TO_CONFIRM),
+        "ship": (_("To send"), TO_SEND),
+        "collect": (_("Cash to collect"), CASH_TO_COLLECT),
+        "flagged": (_("Flagged"), Order.attention != ""),
+    }
     return list_page(
         "backoffice/orders/index.html",
         select(Order).order_by(Order.id.desc()),
@@ -67,7 +72,8 @@ def show(uid: str) -> ResponseReturnValue:
         balance=balance_of(order),
         doubted=doubted_on(order) if order.attention else [],
         events=events_of_order(order.id),
-        can_ship=fulfilment.can_ship(order),
+        can_ship=can_ship(order),
+        related=every(Order, (Order.replaces_id == order.id) | (Order.id == order.replaces_id)),
         transfers=enabled_transfers(),
     )
 
@@ -90,13 +96,6 @@ def invoice(uid: str, invoice_uid: str) -> ResponseReturnValue:
 def confirm(uid: str) -> ResponseReturnValue:
     fulfilment.confirm_draft(order_at(uid), by=signed_in_user())
     return _done(uid, _("The order is confirmed, and its stock is set aside."))
-
-
-@blueprint.post("/<uid>/shipment")
-@manages_orders
-def ship(uid: str) -> ResponseReturnValue:
-    fulfilment.ship(order_at(uid), typed("tracking"), by=signed_in_user())
-    return _done(uid, _("The order is marked as shipped."))
 
 
 @blueprint.post("/<uid>/notes")

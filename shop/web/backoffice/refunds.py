@@ -1,6 +1,5 @@
 """Making a refund, and the queue of those still to be sent."""
 
-from decimal import Decimal
 from typing import Any
 
 from flask import Blueprint, flash, request, url_for
@@ -22,10 +21,10 @@ from shop.payments.models import Refund, RefundStatus
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.sales.settling.refund_records import close_refund, left_to_refund
 from shop.sales.undoing.staff_refunds import refund_order
-from shop.web.backoffice.editing.fields import read_amount, read_number
+from shop.web.backoffice.editing.fields import read_amount
 from shop.web.backoffice.listing import Filter, filter_by, list_page
 from shop.web.backoffice.orders import manages_orders, order_at
-from shop.web.backoffice.small_forms import typed
+from shop.web.backoffice.small_forms import typed, typed_quantity
 from shop.web.forms import Form, line_field
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
@@ -36,7 +35,7 @@ blueprint.add_app_template_global(refund_route)
 
 class RefundForm(Form):
     reason = line_field(_l("Reason, for the customer"), most=300)
-    restock = BooleanField(_l("Put returned items back in stock"))
+    restock = BooleanField(_l("Put these items back in stock"))
     amount = line_field(_l("Amount"), most=20, optional=True, inputmode="decimal")
 
 
@@ -58,10 +57,11 @@ def index() -> ResponseReturnValue:
 @blueprint.route("/orders/<uid>/refund", methods=["GET", "POST"])
 @manages_orders
 def new(uid: str) -> ResponseReturnValue:
-    order, form = order_at(uid), RefundForm()
+    order = order_at(uid)
+    form = RefundForm(data={"restock": order.shipped_at is None})
     if form.accepted():
         with form.showing_refusals():
-            refund_order(
+            refund = refund_order(
                 order,
                 form["reason"].data,
                 by=signed_in_user(),
@@ -69,7 +69,7 @@ def new(uid: str) -> ResponseReturnValue:
                 refunds_seen=whole_number(request.form.get("refunds_seen")) or 0,
                 **_how_much(order, form),
             )
-            flash(_("The refund is recorded, with its credit note."))
+            flash(_("The refund is recorded, with its credit note.") if refund else _("Saved."))
             return go_to(url_for("admin.orders.show", uid=uid))
     return form.page(
         "backoffice/refunds/new.html",
@@ -89,13 +89,14 @@ def close(uid: str) -> ResponseReturnValue:
 
 
 def _how_much(order: Order, form: RefundForm) -> dict[str, Any]:
-    def quantity(line_id: int) -> Decimal:
-        return read_number(ascii_digits(typed(f"quantity-{line_id}")) or "0")
-
     try:
         match request.form.get("how"):
             case "lines":
-                return {"quantities": {line.id: quantity(line.id) for line in order.lines}}
+                return {
+                    "quantities": {
+                        line.id: typed_quantity(f"quantity-{line.id}") for line in order.lines
+                    }
+                }
             case "amount":
                 return {"amount": read_amount(ascii_digits(form["amount"].data), order.currency)}
             case "all":

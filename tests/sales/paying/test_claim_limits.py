@@ -82,3 +82,14 @@ def test_money_for_a_meal_that_was_never_cooked_is_owed_back(tiffin, time, confi
     assert (order.status, balance_of(order).refunded) == ("cancelled", order.total)
     assert order.attention == "Its money came after the meal's time, and is owed back."
     assert (wallet_summary(customer.id).spendable, list(discrepancies())) == (vouchers, [])
+
+
+def test_expired_orders_cannot_be_revived_to_use_up_a_limited_code(pocket, time):
+    junk, orders = new_user(), []
+    for _each in range(3):
+        orders.append(place(plan("premium", coupon_code="FIRST3"), buyer(junk)))
+        time.move_to(orders[-1].due_at)
+        expire_due()
+    claim(orders[0]), claim(orders[1])
+    with pytest.raises(Refusal, match="unpaid order with this code"):
+        claim(orders[2])

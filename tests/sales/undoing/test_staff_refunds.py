@@ -33,10 +33,11 @@ def refund(order, line=None, quantity=1, **options):
 def test_each_line_gives_back_its_own_share_and_no_more(vita):
     coupon(amount=10_000)
     order = buy(goods(untaxed("big", 60_000), untaxed("small", 40_000), coupon_code="DEAL"))
-    assert [refund(order, line).amount for line in (1, 0)] == [36_000, 54_000]
-    for more in (partial(refund, order, 0), partial(refund, order, amount=1)):
+    assert refund(order, 1).amount == 36_000
+    for more in (partial(refund, order, 1), partial(refund, order, amount=54_001)):
         with pytest.raises(Refusal, match="left to refund"):
             more()
+    assert refund(order, 0).amount == 54_000
 
 
 def test_three_units_returned_one_by_one_add_up_to_what_was_paid(vita):
@@ -63,7 +64,7 @@ def test_restocking_is_optional_and_a_later_cancellation_does_not_repeat_it(vita
     refund(order, 0, restock=True)
     assert variant("limited-tin").stock == 1
     cancel_order(order, "Gave up", by=None)
-    assert (variant("limited-tin").stock, balance_of(order).kept) == (3, 0)
+    assert (variant("limited-tin").stock, balance_of(order).kept) == (2, 0)
 
 
 def test_a_whole_refund_takes_back_that_orders_term_once(pocket, time):

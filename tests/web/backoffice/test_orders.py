@@ -13,8 +13,9 @@ def test_shipping_tells_the_customer_the_tracking_and_notes_stay_with_staff(vita
     assert order.label in staff.get("/admin/orders?todo=ship")
     staff.get(f"/admin/orders/{order.uid}")
     assert "Handle gently" in staff.press("Add note", note="Handle gently")
-    staff.press("Mark as shipped", tracking="3SABC123")
     assert "1 × Shaker Bottle VITA-002" in staff.follow("Packing slip")
+    staff.follow("Back to the order")
+    staff.press("Mark as sent", tracking="3SABC123")
     assert order.label not in staff.get("/admin/orders?todo=ship")
     deliver_due()
     assert "Tracking: 3SABC123" in mail("order_shipped")[0].body

@@ -1,0 +1,24 @@
+"""Which orders wait for staff, as conditions for a query. Meals have their kitchen's list."""
+
+from shop.orders.models import Order, OrderKind
+from shop.orders.status import OPEN, Fulfilment, OrderStatus
+from shop.payments.providers import CASH
+
+_CASH_DUE = Order.status.in_(OPEN) & (Order.provider == CASH.key)
+_GOODS = Order.kind == OrderKind.GOODS
+
+TO_CONFIRM = Order.status.in_([OrderStatus.DRAFT, *OPEN]) & (
+    (Order.status == OrderStatus.DRAFT) | (_CASH_DUE & Order.awaits_call)
+)
+TO_SEND = (
+    _GOODS
+    & (Order.fulfilment == Fulfilment.TO_SEND)
+    & Order.status.in_([OrderStatus.PAID, *OPEN])
+    & (
+        (Order.status == OrderStatus.PAID)
+        | (_CASH_DUE & ~Order.awaits_call & ~Order.awaits_advance)
+    )
+    & Order.holding
+    & (Order.attention == "")
+)
+CASH_TO_COLLECT = _CASH_DUE & Order.shipped_at.is_not(None)
