@@ -34,6 +34,8 @@ def snapshot_to(path: Path) -> None:
 def load_from(path: Path) -> None:
     """Fill the empty database from a SQLite file. Both are migrated to the same version."""
     file = sa.create_engine(f"sqlite:///{path}", poolclass=sa.NullPool)
+    # Ends the caller's read: PostgreSQL would wait for it before altering a table.
+    db.session.commit()
     with file.connect() as source, db.engine.begin() as target:
         if is_sqlite():
             target.exec_driver_sql("BEGIN IMMEDIATE")
