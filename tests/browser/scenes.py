@@ -1,5 +1,7 @@
 """Fills the demo shops so that every kind of page has something to show."""
 
+from decimal import Decimal
+
 from shop.accounts.signed_links import RESET_PASSWORD
 from shop.carts.store import open_cart, save_selection
 from shop.core.db import db
@@ -11,6 +13,7 @@ from shop.outbox.models import Channel, Message, MessageStatus
 from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
 from shop.reconciliation.unclear_messages import keep_unclear
 from shop.reconciliation.uploads import keep_upload
+from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.claims import reject_claim
 from shop.sales.placing.place import place
 from shop.sales.undoing.staff_refunds import refund_order
@@ -49,6 +52,8 @@ def set_scene(server):
         save(InfoPage(slug="returns", title="Returns", body="Within 30 days."))
         paid = buy(goods("vitamin-d3", "shaker-bottle"))
         refund_order(paid, "Dented", by=user("admin"), amount=500)
+        sent = buy(goods("limited-tin", "shaker-bottle"))
+        ship(sent, "3SABC123", by=user("admin"), units={sent.goods[0].id: Decimal(1)})
         rejected = place(goods("limited-tin"), buyer())
         reject_claim(claim(rejected), by=user("admin"), reason="Not found")
         save_selection(open_cart(user("customer"), None), goods("vitamin-d3", coupon_code="TENOFF"))
@@ -62,6 +67,7 @@ def set_scene(server):
                 ["/checkout", f"/orders/{paid.token}", f"/orders/{rejected.token}"],
             ),
             ("vita", "customer", ["/account", "/membership"]),
+            ("vita", "admin", [f"/admin/orders/{sent.uid}"]),
             ("vita", "admin", [f"/admin/orders/{paid.uid}", "/admin/variants/1", *settings]),
         ]
     with server.shop("tiffin"):

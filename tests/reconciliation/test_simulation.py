@@ -1,88 +1,129 @@
-"""A simulation: invented customers and mistakes, against the real use cases and database."""
+"""A simulation: invented customers, mistakes and staff, against the real use cases and database."""
 
 import random
 import string
+from collections import Counter
 
 import pytest
 
+from shop.audit.log import Event
 from shop.core.db import db
 from shop.core.scope import every
 from shop.core.transactions import transaction
+from shop.operations.book_checks import discrepancies
 from shop.orders.models import Order
 from shop.payments.models import Payment
+from shop.sales.paying.claims import Transfer, submit_claim
 from shop.sales.placing.place import place
-from tests.support.shopping import buyer, claim, new_user, plan
-from tests.support.transfers import bkash, paste, statement
+from shop.sales.undoing.cancel import cancel_order
+from tests.support.shopping import buyer, new_user, plan, user
+from tests.support.transfers import approve, bkash, paste, reject, statement
 
-CLAIMS = 1000
+CUSTOMERS = 1000
 FATES = {
-    "exact": 55,
-    "typo": 10,
-    "reused id": 5,
-    "wrong amount": 10,
-    "wrong sender": 5,
-    "cashback": 5,
-    "debit": 5,
-    "no money": 5,
+    "exact": 40,
+    "approved early": 5,
+    "rejected typo, then corrected": 5,
+    "cancelled, then ordered again": 5,
+    "typo": 5,
+    "typo approved, real id reused": 4,
+    "other wallet approved, id reused": 4,
+    "stolen, rejected, tried again": 4,
+    "contested": 4,
+    "wrong amount": 8,
+    "wrong sender": 4,
+    "cashback": 3,
+    "debit": 3,
+    "reversed": 3,
+    "no money": 3,
 }
 CHARACTERS = string.ascii_uppercase + string.digits
 
 
-@pytest.mark.exhaustive
-def test_a_thousand_claims_settle_every_exact_pair_and_nothing_else(pocket):
-    chance = random.Random(6)
-    claims, exact, early, late, rows = [], {}, [], [], []
-    with transaction():
-        customers = [new_user() for _each in range(CLAIMS)]
-    with transaction():
-        premium = plan("premium")
-        orders = [place(premium, buyer(each)).id for each in customers]
-    # Every transaction would otherwise expire them all again.
-    db.session.expunge_all()
-    waiting = list(orders)
-    while waiting:
-        order, (fate,) = waiting.pop(), chance.choices(list(FATES), FATES.values())
-        real = typed = "C" + "".join(chance.choices(CHARACTERS, k=9))
-        amount, phone = "499.00", f"017{chance.randrange(10**8):08}"
-        sender, when = phone, chance.choice([early, late])
-        if fate == "exact":
-            exact[order] = real
-            typed = chance.choice([real, real.lower(), f" {real[:5]} {real[5:]}"])
-        elif fate == "typo":
-            at = chance.randrange(10)
-            typed = real[:at] + chance.choice(CHARACTERS.replace(real[at], "")) + real[at + 1 :]
-        elif fate == "reused id":
-            when = late
-            claims.append((waiting.pop(), real, ""))
-        elif fate == "wrong amount":
-            amount = chance.choice(["49.90", "498.99", "500.00", "4990.00"])
-        elif fate == "wrong sender":
-            sender = "01999000111"
-        claims.append((order, typed, phone))
+class Crowd:
+    def __init__(self):
+        self.chance, self.premium = random.Random(6), plan("premium")
+        self.early, self.late, self.rows = [], [], []
+        # The orders that must settle with no click, and the id that pays each.
+        self.honest = {}
+
+    def plan_one(self, fate):
+        """Sends the money, and gives what the customer and staff then do."""
+        chance = self.chance
+        real = "C" + "".join(chance.choices(CHARACTERS, k=9))
+        phone = f"017{chance.randrange(10**8):08}"
+        amount = (
+            chance.choice(["49.90", "498.99", "500.00"]) if fate == "wrong amount" else "499.00"
+        )
+        sender = (
+            "01999000111" if fate in ("wrong sender", "stolen, rejected, tried again") else phone
+        )
+        staff_are_first = (
+            fate in ("contested", "reversed") or "approved" in fate or "cancelled" in fate
+        )
+        when = self.late if staff_are_first else chance.choice([self.early, self.late])
         if fate == "cashback":
             when.append(f"You have received Cashback Tk 499.00. Balance Tk 900.00. TrxID {real}")
-        elif fate == "debit":
-            rows.append(f"today,Supplier,{real},-499.00")
-        elif fate != "no money":
+        if fate in ("debit", "reversed"):
+            self.rows.append(f"today,Supplier,{real},-499.00")
+        if fate not in ("cashback", "debit", "no money"):
             message = bkash(real, amount, sender=sender, ref="Tk 499.00")
             when.append(message)
-            if chance.random() < 0.2:
-                late.append(message)
-            if chance.random() < 0.3:
-                rows.append(f"today,From {sender},{real},{amount}")
-    for each in (claims, early, late, rows):
-        chance.shuffle(each)
+            self.late += [message] * (chance.random() < 0.2)
+            self.rows += [f"today,From {sender},{real},{amount}"] * (chance.random() < 0.3)
+        return fate, real, phone
 
-    paste(*early)
+    def act(self, fate, real, phone):
+        at, who = self.chance.randrange(10), new_user()
+        typo = real[:at] + self.chance.choice(CHARACTERS.replace(real[at], "")) + real[at + 1 :]
+        provider = "nagad" if fate.startswith("other wallet") else "bkash"
+        spelt = self.chance.choice([real, real.lower(), f" {real[:5]} {real[5:]}"])
+        order = self.claim(who, typo if "typo" in fate else spelt, phone, provider)
+        if "approved" in fate:
+            approve(order)
+        elif "rejected" in fate:
+            reject(order)
+        if fate.startswith(("cancelled", "stolen")):
+            cancel_order(order, "Cancelled", by=user("admin"))
+            order = self.claim(who, real, phone if fate.startswith("cancelled") else "")
+        elif fate.endswith("corrected"):
+            submit_claim(order, Transfer("bkash", real, phone))
+        elif fate.endswith(("reused", "contested")):
+            self.claim(new_user(), real, "")
+        if fate == "exact" or fate.endswith(("corrected", "ordered again")):
+            self.honest[order.id] = real
+
+    def claim(self, who, typed, sender, provider="bkash"):
+        order = place(self.premium, buyer(who))
+        submit_claim(order, Transfer(provider, typed, sender))
+        return order
+
+
+@pytest.mark.exhaustive
+def test_a_thousand_customers_settle_every_honest_exact_pair_and_nothing_else(pocket):
+    crowd, before = Crowd(), every(Order)[-1].id
+    fates = crowd.chance.choices(list(FATES), FATES.values(), k=CUSTOMERS)
+    stories = [crowd.plan_one(fate) for fate in fates]
+    for each in (crowd.early, crowd.late, crowd.rows):
+        crowd.chance.shuffle(each)
+    paste(*crowd.early)
     with transaction():
-        for order, typed, phone in claims:
-            claim(db.session.get(Order, order), typed, sender=phone)
-    statement(*rows)
-    paste(*late)
-    statement(*rows)
+        for story in stories:
+            crowd.act(*story)
+    # Every transaction would otherwise expire them all again.
+    db.session.expunge_all()
+    statement(*sorted(crowd.rows, key=lambda row: "Supplier" not in row))
+    paste(*crowd.late)
+    statement(*crowd.rows)
 
-    ours = Order.id >= orders[0]
-    payments = every(Payment, Payment.order.has(ours))
-    assert len(claims) == CLAIMS and len(exact) > 450
-    assert sorted((payment.order_id, payment.key) for payment in payments) == sorted(exact.items())
-    assert {order.id for order in every(Order, ours, Order.status == "paid")} == set(exact)
+    received = (Event.action == "payment.received") & (Event.order_id > before)
+    by_staff = {event.order_id for event in every(Event, received, Event.actor_id.is_not(None))}
+    payments = every(Payment, Payment.order_id > before)
+    automatic = [(each.order_id, each.key) for each in payments if each.order_id not in by_staff]
+    assert sorted(automatic) == sorted(crowd.honest.items())
+    assert {order.id for order in every(Order, Order.id > before, Order.status == "paid")} == {
+        *crowd.honest,
+        *by_staff,
+    }
+    assert min(Counter(fates).values()) > 10 and len(crowd.honest) > 450
+    assert list(discrepancies()) == []

@@ -14,6 +14,7 @@ SECRET = re.compile(
 )
 _HAS_DIGIT = re.compile(r"[A-Za-z]*\d(?:[A-Za-z\d]|[.,]\d)*")
 _LINK = re.compile(r"https?://\S+|\b\w+\.\w{2,3}/\S+")
+_LEFT_OVER = re.compile(r" [.,;](?= |$)")
 _HIDDEN = "•••"
 _LONGEST_CODE = 8
 
@@ -59,7 +60,8 @@ def safe_wording(text: str, shown: list[Sum | Id]) -> str:
     for part in sorted(shown, key=lambda each: each.start):
         pieces += [_hidden(text[at : part.start]), text[max(at, part.start) : part.end]]
         at = max(at, part.end)
-    return " ".join("".join([*pieces, _hidden(text[at:])]).split())[:LONGEST_NOTE]
+    wording = " ".join("".join([*pieces, _hidden(text[at:])]).split())
+    return _LEFT_OVER.sub("", wording)[:LONGEST_NOTE]
 
 
 def _hidden(text: str) -> str:
