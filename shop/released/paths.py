@@ -84,6 +84,7 @@ NAMES = {
     "shop.payments.providers.PADDLE": "shop.payments.gateways.paddle.PROVIDER",
     "shop.payments.providers.STRIPE": "shop.payments.gateways.stripe.PROVIDER",
     "shop.reconciliation.matching.mark_booked": "shop.transfers.standing.mark_booked",
+    "shop.imports.products.cells.known_headings": "shop.imports.products.headings.known_headings",
     "shop.reconciliation.layouts.HEADINGS": "shop.imports.payments.headings.HEADINGS",
     "shop.reconciliation.layouts.currency_in": "shop.imports.payments.headings.currency_in",
     "shop.reconciliation.layouts.flag_says_debit": "shop.imports.payments.flags.flag_says_debit",

@@ -16,8 +16,7 @@ def column_option(kinds: Iterable[str]) -> Callable[[Any], Any]:
         "columns",
         multiple=True,
         metavar="HOLDS=HEADING",
-        help=f"What a column holds: {', '.join(kinds)}. #3 is the third column. "
-        "Remembered for files with these headings.",
+        help=f"What a column holds: {', '.join(kinds)}. #3 is the third column.",
     )
 
 

@@ -68,7 +68,10 @@ _DIRECTIONS = {"in": Direction.IN, "out": Direction.OUT, "auto": None}
 def payments(
     file: IO[bytes], slug: str, dry_run: bool, as_json: bool, demo: bool, **how: Any
 ) -> None:
-    """Match a statement, or a text file of payment messages, to orders."""
+    """Match a statement, or a text file of payment messages, to orders.
+
+    What the options say about its columns is remembered for files laid out the same way.
+    """
     with open_shop(slug, demo=demo):
         try:
             reading = _read(read_limited(file), remember=not dry_run, **how)

@@ -7,14 +7,19 @@ from typing import Any
 
 import click
 
+from shop.cli.imports.columns import asking_for_columns, column_option
 from shop.cli.opening import demo_option, open_shop, shop_option
 from shop.core.errors import Refusal
 from shop.core.money import Money
+from shop.imports.products.columns import AS_HEADED, FIELDS, NOTHING, OPTION, guess_columns
+from shop.imports.products.drafts import ProductFile
 from shop.imports.products.planning import Change, Plan, plan_import
-from shop.imports.products.reading import read_products
+from shop.imports.products.reading import product_table, read_product_table
 from shop.imports.products.report import report_of, variant_line
+from shop.imports.products.uploads import remembered_columns
 from shop.imports.products.writing import import_products
 from shop.imports.tables import read_limited
+from shop.imports.tables.mapping import NeedsMapping, chosen_columns
 
 
 @click.command()
@@ -23,6 +28,7 @@ from shop.imports.tables import read_limited
 @click.option("--dry-run", is_flag=True, help="Show what would change, and change nothing.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @click.option("--pictures", is_flag=True, help="Have the worker fetch the picture addresses.")
+@column_option(FIELDS)
 @click.option("--encoding", help="For a CSV file that is not Unicode, such as cp1250.")
 @demo_option
 def products(
@@ -30,6 +36,7 @@ def products(
     slug: str,
     encoding: str | None,
     *,
+    columns: tuple[str, ...],
     dry_run: bool,
     as_json: bool,
     pictures: bool,
@@ -42,7 +49,7 @@ def products(
     with open_shop(slug, demo=demo) as shop:
         try:
             with file.open("rb") as stream:
-                drafts = read_products(read_limited(stream), encoding=encoding)
+                drafts = _read(read_limited(stream), encoding, columns)
         except Refusal as refusal:
             if as_json:
                 problem = {"row": 0, "message": refusal.message}
@@ -59,6 +66,19 @@ def products(
             _describe(plan, imported=imported)
     if plan.problems:
         raise SystemExit(1)
+
+
+def _read(data: bytes, encoding: str | None, choices: tuple[str, ...]) -> ProductFile:
+    table = product_table(data, encoding)
+    columns = remembered_columns(table)
+    if chosen := chosen_columns(table, choices, list(FIELDS)):
+        moved = set(chosen.values()) - {OPTION, AS_HEADED}
+        kept = (NOTHING if holds in moved else holds for holds in columns or guess_columns(table))
+        columns = tuple(chosen.get(index, holds) for index, holds in enumerate(kept))
+    try:
+        return read_product_table(table, columns)
+    except NeedsMapping as unclear:
+        raise asking_for_columns(unclear, table, "title") from None
 
 
 def _print(result: dict[str, Any]) -> None:

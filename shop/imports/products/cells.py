@@ -1,7 +1,7 @@
-"""The columns that product files have, and what their cells mean."""
+"""What the cells of a product file mean."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import unescape
 from typing import Any, TypeVar
 
@@ -10,7 +10,9 @@ from flask_babel import gettext as _
 
 from shop.catalog.descriptions import clean_description
 from shop.core.text import fold, one_line
+from shop.imports.products.columns import OPTION, as_mapped
 from shop.imports.products.drafts import ProductFile
+from shop.imports.products.headings import HEADINGS, OPTIONS, option_part, price_headings
 from shop.imports.tables import (
     DecimalMark,
     Row,
@@ -30,66 +32,7 @@ Choice = TypeVar("Choice")
 UNTRACKED = "untracked"
 MOST_PICTURES = 10
 
-# Each field's headings, best first.
-HEADINGS = {
-    "handle": ("handle", "url handle", "slug"),
-    "title": (
-        *("title", "name", "product name", "product title", "item name", "product", "item"),
-        *("নাম", "পণ্য", "नाम", "naam"),
-    ),
-    "sku": ("variant sku", "sku", "product code", "item code", "article number", "code"),
-    "price": (
-        *("variant price", "price", "selling price", "unit price", "rate"),
-        *("দাম", "মূল্য", "कीमत", "prijs"),
-    ),
-    "regular_price": ("regular price", "mrp"),
-    "sale_price": ("sale price", "offer price"),
-    "original_price": ("variant compare at price", "compare at price", "original price"),
-    "stock": (
-        *("variant inventory qty", "inventory quantity", "stock", "stock quantity", "stock qty"),
-        *("quantity", "qty", "inventory", "on hand", "মজুদ", "voorraad"),
-    ),
-    "exported_stock": ("stock at export",),
-    "in_stock": ("in stock",),
-    "tracker": ("variant inventory tracker", "inventory tracker"),
-    "backorders": (
-        "variant inventory policy",
-        "continue selling when out of stock",
-        "backorders allowed",
-    ),
-    "summary": ("summary", "short description"),
-    "description": ("body html", "description"),
-    "category": ("category", "categories"),
-    "type": ("type", "product type"),
-    "taxonomy": ("product category",),
-    "listing": ("listing", "status"),
-    "published": ("published", "published on online store"),
-    "visibility": ("visibility in catalog",),
-    "tax_class": ("tax class",),
-    "taxable": ("variant taxable", "charge tax", "tax status", "taxable"),
-    "needs_shipping": ("needs shipping", "variant requires shipping", "requires shipping"),
-    "gift_card": ("gift card",),
-    "pack": ("pack kind",),
-    "capsules": ("capsules",),
-    "archived": ("variant archived",),
-    "pictures": (
-        "image src",
-        "product image url",
-        "pictures",
-        "images",
-        "picture",
-        "image",
-        "image url",
-    ),
-    "variant_picture": ("variant image", "variant image url"),
-    "id": ("id",),
-    "parent": ("parent",),
-    "sale_starts": ("date sale price starts",),
-    "sale_ends": ("date sale price ends",),
-}
 _PRICES = ("price", "regular_price", "sale_price", "original_price")
-_OPTION_VALUE = re.compile(r"((?:option|attribute)\d+)values?")
-_OPTION_HEADINGS = {"size", "colour", "color", "flavour", "flavor", "variant"}
 _YES_OR_NO = {
     **dict.fromkeys(("yes", "y", "true", "1", "taxable", "waar", "wahr", "ja"), True),
     **dict.fromkeys(
@@ -102,22 +45,17 @@ _MOST_UNITS = 999_999_999
 _LONGEST_ADDRESS = 2000
 
 
-def known_headings() -> list[str]:
-    currency = current_shop().currency
-    prices = [f"{name} {currency}" for name in HEADINGS["price"]]
-    return [*prices, *(name for names in HEADINGS.values() for name in names)]
-
-
 class Cells:
     """Reads fields from a table's rows. A cell that makes no sense raises `Unreadable`."""
 
-    def __init__(self, table: Table, file: ProductFile) -> None:
+    def __init__(self, table: Table, file: ProductFile, columns: Sequence[str] = ()) -> None:
+        """`columns` are staff's answers to what each holds."""
         shop = current_shop()
         self.table, self.file, self.currency = table, file, shop.currency
-        self.at = {name: table.column(*headings) for name, headings in HEADINGS.items()}
+        named = as_mapped(table, columns)
+        self.at = {name: named.column(*headings) for name, headings in HEADINGS.items()}
         if not self.has("price"):
-            units = (shop.currency, *{"BDT": ["tk"], "INR": ["rs"]}.get(shop.currency, []))
-            self.at["price"] = table.column(*(f"{n} {u}" for n in HEADINGS["price"] for u in units))
+            self.at["price"] = named.column(*price_headings())
         counts = table.values(self.at["in_stock"])
         if (
             not self.has("stock")
@@ -134,12 +72,16 @@ class Cells:
         self._tax_classes |= {name: name for name in (STANDARD_TAX_CLASS, UNTAXED_CLASS)}
         # Pairs of a name's column, or the name itself, and a value's column.
         self.option_columns: list[tuple[int | str, int]] = []
-        for index, heading in enumerate(table.headings):
-            if numbered := _OPTION_VALUE.fullmatch(heading_key(heading)):
-                name = table.column(f"{numbered[1]} name")
-                self.option_columns.append((heading if name is None else name, index))
-            elif heading_key(heading) in _OPTION_HEADINGS:
-                self.option_columns.append((heading.capitalize(), index))
+        parts = [option_part(heading) for heading in named.headings]
+        for index, (heading, part) in enumerate(zip(table.headings, parts, strict=True)):
+            if part and part[0] == "value":
+                name = ("name", part[1])
+                self.option_columns.append((parts.index(name) if name in parts else heading, index))
+            elif (
+                OPTION in columns[index : index + 1]
+                or heading_key(named.headings[index]) in OPTIONS
+            ):
+                self.option_columns.append((heading.capitalize() or _("Option"), index))
 
     def has(self, name: str) -> bool:
         return self.at[name] is not None

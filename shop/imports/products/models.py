@@ -32,6 +32,9 @@ class ProductImport(ShopRecord):
     # Dropped once the import is over.
     content: Mapped[bytes | None] = mapped_column(deferred=True)
     encoding: Mapped[str | None]
+    # Staff's answers to what its columns hold, and the headings that those are remembered for.
+    columns: Mapped[tuple[str, ...] | None] = mapped_column(Document(tuple[str, ...]))
+    signature: Mapped[str | None]
     status: Mapped[ImportStatus] = mapped_column(default=ImportStatus.CHECKING)
     percent: Mapped[int] = mapped_column(default=0)
     # When a worker may take it: now, or when the last taker's lease runs out.
@@ -53,7 +56,14 @@ class ProductImport(ShopRecord):
 
     @property
     def can_apply(self) -> bool:
-        return self.status is ImportStatus.PREVIEWED and not self.report.problem_count
+        report = self.report
+        return self.status is ImportStatus.PREVIEWED and not (
+            report.problem_count or report.question
+        )
+
+    @property
+    def can_map(self) -> bool:
+        return self.status is ImportStatus.PREVIEWED and self.content is not None
 
 
 class FetchStatus(StrEnum):

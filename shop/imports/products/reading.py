@@ -1,16 +1,20 @@
 """From a file's bytes to drafts. Nothing here reads or writes the catalogue."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from flask_babel import gettext as _
 
 from shop.core.errors import Refusal
 from shop.core.text import fold
-from shop.imports.products.cells import Cells, known_headings
+from shop.imports.products.cells import Cells
 from shop.imports.products.drafts import ProductFile, options_key
+from shop.imports.products.headings import known_headings
 from shop.imports.products.sheet import read_sheet
 from shop.imports.products.woocommerce import is_woocommerce, read_woocommerce
-from shop.imports.tables import Problem, Row, read_table
+from shop.imports.tables import Problem, Row, Table, heading_key, read_table
+from shop.imports.tables.amounts import is_amount
+from shop.imports.tables.mapping import NeedsMapping
 from shop.imports.tables.table import quoted
 
 _ROWS_PER_REPORT = 2000
@@ -24,14 +28,39 @@ def read_products(
     encoding: str | None = None,
     progress: Callable[[float], None] = lambda _share: None,
 ) -> ProductFile:
-    table = read_table(data, headings=known_headings(), encoding=encoding)
+    return read_product_table(product_table(data, encoding), progress=progress)
+
+
+def product_table(data: bytes, encoding: str | None = None) -> Table:
+    """A top row with a figure in it and no known heading is the first product."""
+    known = known_headings()
+    table = read_table(data, headings=known, encoding=encoding)
+    is_named = set(map(heading_key, known)) & set(map(heading_key, table.headings))
+    if is_named or not any(map(is_amount, table.headings)):
+        return table
+    first = Row(table.heading_row, table.headings)
+    return replace(
+        table, headings=[""] * len(first.cells), heading_row=0, rows=[first, *table.rows]
+    )
+
+
+def read_product_table(
+    table: Table,
+    columns: Sequence[str] = (),
+    *,
+    progress: Callable[[float], None] = lambda _share: None,
+) -> ProductFile:
+    """`columns` are staff's answers. Raises `NeedsMapping` if they or the headings fall short."""
     file = ProductFile("sheet", problems=list(table.problems))
     file.warnings += [Problem(table.heading_row, note) for note in table.notes]
     for row in table.skipped:
         text = quoted(" ".join(row.cells).strip())
         file.warn(row, _("%(text)s looks like a title or footer, and is left out.", text=text))
-    cells = Cells(table, file)
-    _require_columns(cells)
+    try:
+        cells = Cells(table, file, columns)
+    except Refusal as two_alike:
+        raise NeedsMapping(two_alike.message) from None
+    _require_columns(cells, is_mapped=bool(columns))
     rows = _counted(table.rows, progress)
     if is_woocommerce(cells):
         file.layout = "woocommerce"
@@ -47,16 +76,20 @@ def read_products(
     return file
 
 
-def _require_columns(cells: Cells) -> None:
+def _require_columns(cells: Cells, *, is_mapped: bool) -> None:
+    table = cells.table
+    found = {"found": ", ".join(map(quoted, table.headings[:10]))}
+    if not table.rows and not table.problems:
+        raise Refusal(_("There are no rows under the headings %(found)s.") % found)
     if not any(map(cells.has, ("title", "sku", "handle"))):
-        message = _("No column is headed Name, Title or SKU. The headings found: %(found)s.")
+        unheaded = _("No column is headed Name, Title or SKU. The headings found: %(found)s.")
+        question = _("Say which column holds the product's name or SKU.")
     elif not any(map(cells.has, _WORTH_IMPORTING)):
-        message = _("No column is headed Price or Stock. The headings found: %(found)s.")
-    elif not cells.table.rows and not cells.table.problems:
-        message = _("There are no rows under the headings %(found)s.")
+        unheaded = _("No column is headed Price or Stock. The headings found: %(found)s.")
+        question = _("Say which column holds the price or the stock.")
     else:
         return
-    raise Refusal(message % {"found": ", ".join(map(quoted, cells.table.headings[:10]))})
+    raise NeedsMapping(question if is_mapped or not table.has_headings else unheaded % found)
 
 
 def _warn_of_unread_columns(cells: Cells) -> None:

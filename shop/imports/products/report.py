@@ -44,6 +44,8 @@ class Report:
     warning_count: int = 0
     warnings: tuple[Problem, ...] = ()
     products: tuple[ProductLine, ...] = ()
+    # What staff must say about the columns before the file can be read.
+    question: str = ""
 
 
 def report_of(plan: Plan) -> Report:

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from flask_babel import gettext as _
 from redis import RedisError
-from sqlalchemy import ColumnElement, update
+from sqlalchemy import ColumnElement, select, update
 
 from shop.accounts.models import User
 from shop.core import clock
@@ -14,12 +14,15 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.core.transactions import transaction
+from shop.imports.products.columns import check_columns
 from shop.imports.products.drafts import ProductFile
 from shop.imports.products.models import WORKING, ImportStatus, ProductImport
 from shop.imports.products.planning import plan_import
-from shop.imports.products.reading import read_products
-from shop.imports.products.report import report_of
+from shop.imports.products.reading import product_table, read_product_table
+from shop.imports.products.report import Report, report_of
 from shop.imports.products.writing import import_products
+from shop.imports.tables import Table
+from shop.imports.tables.mapping import NeedsMapping, signature_of
 from shop.outbox.queue import JOB_TIMEOUT_SECONDS, job_queue
 
 SMALL_FILE_BYTES = 64 * 1024
@@ -50,6 +53,22 @@ def confirm(job: ProductImport, *, by: User, with_pictures: bool) -> None:
         job.status, job.percent, job.due_at = ImportStatus.IMPORTING, 0, clock.now()
         job.attempts, job.with_pictures, job.user_id = 0, with_pictures, by.id
     _start(job)
+
+
+def set_columns(job: ProductImport, table: Table, columns: tuple[str, ...]) -> None:
+    """Previews the file again. The answers also hold for later files with its headings."""
+    check_columns(columns)
+    with transaction():
+        if not job.can_map:
+            raise Refusal(_("The columns can no longer be changed. Upload the file again."))
+        job.columns, job.signature = columns, signature_of(table) if table.has_headings else None
+        job.status, job.percent, job.due_at, job.attempts = ImportStatus.CHECKING, 0, clock.now(), 0
+    _start(job)
+
+
+def remembered_columns(table: Table) -> tuple[str, ...]:
+    same = select(ProductImport.columns).where(ProductImport.signature == signature_of(table))
+    return db.session.scalar(same.order_by(ProductImport.id.desc()).limit(1)) or ()
 
 
 def _start(job: ProductImport) -> None:
@@ -100,7 +119,16 @@ def _work(job: ProductImport, ours: ColumnElement[bool]) -> None:
         _save(ours, percent=5 + int(share * (_READING_PERCENT - 5)), due_at=clock.now() + LEASE)
 
     is_preview = job.status is ImportStatus.CHECKING
-    file = read_products(job.content or b"", encoding=job.encoding, progress=progress)
+    table = product_table(job.content or b"", job.encoding)
+    columns = job.columns or ()
+    if is_preview and not columns and (columns := remembered_columns(table)):
+        # The import must read the file as the preview did.
+        _save(ours, columns=columns)
+    try:
+        file = read_product_table(table, columns, progress=progress)
+    except NeedsMapping as unclear:
+        _save(ours, status=ImportStatus.PREVIEWED, report=Report(question=unclear.message))
+        return
     progress(1)
     if is_preview:
         plan = plan_import(file)

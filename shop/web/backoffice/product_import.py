@@ -1,6 +1,6 @@
 """Upload a product file, look at what it would change, and import it."""
 
-from flask import Blueprint, request, url_for
+from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
@@ -12,9 +12,11 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.imports.products import uploads
+from shop.imports.products.columns import FIELDS, NOTHING, guess_columns
 from shop.imports.products.models import ProductImport
 from shop.imports.products.pictures import failed_pictures, picture_counts
-from shop.imports.tables import read_limited
+from shop.imports.products.reading import product_table
+from shop.imports.tables import Table, read_limited
 from shop.web.access import requires
 from shop.web.forms import Form
 from shop.web.responses import go_to, page_or_fragment
@@ -28,8 +30,8 @@ _RECENT = 10
 class UploadForm(Form):
     file = FileField(
         _l("Product file"),
-        description=_l("CSV or xlsx, up to 20 MB and 200,000 rows."),
-        render_kw={"accept": ".csv,.tsv,.txt,.xlsx"},
+        description=_l("CSV or Excel, up to 20 MB and 200,000 rows."),
+        render_kw={"accept": ".csv,.tsv,.txt,.xls,.xlsx"},
     )
     encoding = SelectField(
         _l("Text encoding"),
@@ -73,6 +75,8 @@ def index() -> ResponseReturnValue:
 @requires(Permission.MANAGE_CATALOGUE)
 def show(uid: str) -> ResponseReturnValue:
     job = one(ProductImport, ProductImport.uid == uid)
+    if job.report.question and job.can_map:
+        return go_to(url_for(".columns", uid=uid))
     return page_or_fragment(
         "backoffice/product_import/show.html",
         "backoffice/product_import/_state.html",
@@ -88,3 +92,33 @@ def confirm(uid: str) -> ResponseReturnValue:
     job = one(ProductImport, ProductImport.uid == uid)
     uploads.confirm(job, by=signed_in_user(), with_pictures="pictures" in request.form)
     return go_to(url_for(".show", uid=uid))
+
+
+@blueprint.route("/<uid>/columns", methods=["GET", "POST"])
+@requires(Permission.MANAGE_CATALOGUE)
+def columns(uid: str) -> ResponseReturnValue:
+    job = one(ProductImport, ProductImport.uid == uid)
+    if not job.can_map:
+        return go_to(url_for(".show", uid=uid))
+    table = product_table(job.content or b"", job.encoding)
+    if request.method == "GET":
+        return _mapping_page(job, table, job.columns or guess_columns(table), job.report.question)
+    chosen = tuple(request.form.get(f"column-{i}", NOTHING) for i in range(len(table.headings)))
+    if not set(chosen) <= set(FIELDS):
+        abort(400)
+    try:
+        uploads.set_columns(job, table, chosen)
+    except Refusal as refusal:
+        return _mapping_page(job, table, chosen, refusal.message), 422
+    return go_to(url_for(".show", uid=uid))
+
+
+def _mapping_page(job: ProductImport, table: Table, chosen: tuple[str, ...], question: str) -> str:
+    return render_template(
+        "backoffice/product_import/columns.html",
+        job=job,
+        table=table,
+        choices=FIELDS,
+        chosen=chosen,
+        question=question,
+    )

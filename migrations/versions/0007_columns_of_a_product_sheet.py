@@ -1,0 +1,13 @@
+"""Columns of a product sheet"""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0007"
+down_revision = "0006"
+
+
+def upgrade():
+    with op.batch_alter_table("product_imports", schema=None) as batch_op:
+        batch_op.add_column(sa.Column("columns", sa.Text(), nullable=True))
+        batch_op.add_column(sa.Column("signature", sa.Text(), nullable=True))
