@@ -78,7 +78,9 @@ def read_statement(table: Table, provider: str, layout: Layout | None = None) ->
         table, layout, method.key, currency=currency, country=shop.country, former_keys=former
     )
     notes = list(table.notes)
-    if is_guess and not is_told_by_headings(table, layout) and not _remembered(table):
+    if not lines:
+        notes.append(_("The statement lists no transfers."))
+    elif is_guess and not is_told_by_headings(table, layout) and not _remembered(table):
         notes.append(_("The columns were worked out from what they hold. Check a few rows."))
     return Reading(lines, notes, checks, has_columns)
 

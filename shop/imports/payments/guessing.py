@@ -6,6 +6,7 @@ from babel.numbers import is_currency
 
 from shop.imports.payments import flags
 from shop.imports.payments.bank_files import LAYOUT, BankFile
+from shop.imports.payments.flag_columns import find_flag_columns
 from shop.imports.payments.headings import (
     currency_in,
     hinted_as,
@@ -14,9 +15,9 @@ from shop.imports.payments.headings import (
     named_as,
 )
 from shop.imports.payments.layouts import BALANCES, MAY_REPEAT, MONEY, Holds, Layout
-from shop.imports.payments.money_columns import Sample, find_money_columns, follows_balance
+from shop.imports.payments.money_columns import Sample, find_money_columns
 from shop.imports.payments.row_texts import may_name_something
-from shop.imports.tables import Table, heading_key
+from shop.imports.tables import Table
 
 Columns = dict[int, Holds]
 
@@ -32,7 +33,7 @@ def guess_layout(table: Table) -> Layout:
         if (index := next(dates, None)) is not None:
             columns[index] = Holds.DATE
     columns |= find_money_columns(sample, columns)
-    columns |= _flag_columns(table, sample, columns)
+    columns |= find_flag_columns(table, sample, columns)
     for index in sample.free(columns):
         columns[index] = _by_contents(table, sample, index, columns)
     return sample.layout(columns)
@@ -89,38 +90,6 @@ def _has_unlike_twin(table: Table, index: int) -> bool:
         at for at in twins if currency_in(table.headings[at]) == currency_in(table.headings[index])
     )
     return any(row[at] != row[index] for at in same_unit for row in table.rows)
-
-
-def _flag_columns(table: Table, sample: Sample, columns: Columns) -> Columns:
-    """The row's own flag, and the balance's, which follows the balance and looks the same."""
-    plain, kinds = [], []
-    for index in sample.free(columns):
-        heading, cells = table.headings[index], sample.cells(index)
-        is_named = Holds.DIRECTION in (kind_named(heading), hinted_as(heading))
-        if flags.are_plain_flags(cells):
-            # One letter all the way down could be any kind of code.
-            is_clear = len(cells) > 1 or len(flags.word_of(next(iter(cells)))) > 1
-            if is_named or (
-                (is_clear or not heading_key(heading)) and sample.bears_out(index, columns)
-            ):
-                plain.append(index)
-        elif is_named and any(
-            flags.flag_says_debit(c) is not None for c in set(table.values(index))
-        ):
-            kinds.append(index)
-    found: Columns = {}
-    for index in [index for index in plain if columns.get(index - 1) is Holds.BALANCE]:
-        heading = heading_key(table.headings[index])
-        is_only_clue = len(plain) == 1 and Holds.CREDIT not in columns.values()
-        is_rows_own = "type" in heading and "bal" not in heading
-        if len(sample.cells(index)) > 1:
-            is_rows_own |= follows_balance(sample, columns | {index: Holds.DIRECTION})
-        if not (is_only_clue and is_rows_own):
-            found[index] = Holds.BALANCE_SIGN
-            plain.remove(index)
-    plain.sort(key=lambda index: (named_as(table.headings[index]) or (None, 100))[1])
-    found |= dict.fromkeys(plain[1:], Holds.NOTHING)
-    return found | dict.fromkeys([*plain, *kinds][:1], Holds.DIRECTION)
 
 
 def _by_contents(table: Table, sample: Sample, index: int, columns: Columns) -> Holds:

@@ -8,7 +8,6 @@ from itertools import permutations
 from shop.core.errors import Refusal
 from shop.imports.payments.balances import chains_of
 from shop.imports.payments.entries import BLANK, Figures
-from shop.imports.payments.flags import plain_flag
 from shop.imports.payments.headings import hinted_as, is_other_money
 from shop.imports.payments.layouts import BALANCES, MONEY, Holds, Layout
 from shop.imports.tables import DateOrder, Table, Unreadable
@@ -58,18 +57,6 @@ class Sample:
     def counts_rows(self, index: int) -> bool:
         cells = [row[index] for row in self.table.rows]
         return len(cells) > 1 and cells == [str(number + 1) for number in range(len(cells))]
-
-    def bears_out(self, flag: int, columns: dict[int, Holds]) -> bool:
-        """Where amounts have a direction of their own, a true flag mostly says the same."""
-        layout = self.layout(columns)
-        amount, debit = layout.one(Holds.AMOUNT), layout.one(Holds.DEBIT)
-        rows = [row for row in self.table.rows if row[flag]]
-        out = [row for row in rows if "-" in row[amount][:1] or re.search("[1-9]", row[debit])]
-        if debit is None and not out:
-            return True
-        said = {row.number for row in rows if plain_flag(row[flag])}
-        differing = said ^ {row.number for row in out}
-        return not differing or (debit is None and len(said) > len(out))
 
     def _mostly(self, index: int, fits: Callable[[str], bool]) -> bool:
         cells = [cell for cell in self.table.values(index) if cell not in BLANK]

@@ -21,6 +21,8 @@ def answer(text, **answers):
         "Buchungstag;Umsatz;\n04.05.2026;12,50;H\n05.05.2026;9,00;S",
         "Date,Amount,Dr/Cr,Balance,Dr/Cr\n4/5/26,12.50,CR,7.50,DR\n5/5/26,9.00,DR,16.50,DR",
         "Date,Debit,Credit,Balance,Dr/Cr\n4/5/26,,12.50,7.50,DR\n5/5/26,9.00,,16.50,DR",
+        "Dr/Cr,Balance,Dr/Cr,Amount,Date\nCR,22.50,CR,12.50,4/5/26\nCR,13.50,DR,9.00,5/5/26",
+        "Dr/Cr,Balance,Credit,Debit,Date\nDR,7.50,12.50,,4/5/26\nDR,16.50,,9.00,5/5/26",
         "Date,Type,Amount\n4/5/26,Transfer,12.50\n5/5/26,Fee,-9.00",
         "Date,Details,Amount\n4/5/26,Payment to Vita,12.50\n5/5/26,Rent,-9.00",
         "Date,Details,Amount,Balance\n,Opening balance,,10\n4/5/26,a,12.50,22.50\n5/5/26,b,9,13.50",
@@ -44,6 +46,7 @@ def test_a_balance_tells_apart_two_columns_with_unknown_headings():
         "Date,Details,Amount\n4/5/26,Tea,12.50\n5/5/26,Rent,9.00",
         "Date,Laji,Amount\n4/5/26,P,12.50\n5/5/26,O,9.00",
         "Date,Amount,Balance,Dr/Cr\n4/5/26,12.50,70.00,CR",
+        "Dr/Cr,Date,Dr/Cr,Amount\nCR,4/5/26,DR,12.50",
         # Newest first, these would be two debits.
         "Date,Amount,Balance\n4/5/26,5,15\n4/5/26,5,20",
     ],
