@@ -37,6 +37,7 @@ STAFF_ONLY = (
     "shop/payments/methods",
     *(f"shop/payments/gateways/{folder.name}/back_office" for folder in GATEWAY_FOLDERS),
     "shop/jobs/imports",
+    "shop/attention/",
     "shop/outbox/webhooks",
     "shop/shops/app_access",
     "shop/accounts/api_keys",

@@ -5,6 +5,8 @@ from importlib import import_module
 import shop.accounts.api_keys
 import shop.accounts.models
 import shop.accounts.sign_out
+import shop.attention.devices
+import shop.attention.feeds
 import shop.attention.problems
 import shop.audit.log
 import shop.carts.models
@@ -28,6 +30,7 @@ import shop.plans.models
 import shop.reconciliation.models
 import shop.reconciliation.unclear_models
 import shop.reports.indexes
+import shop.shops.features
 import shop.shops.models
 import shop.shops.pages
 import shop.subscriptions.models

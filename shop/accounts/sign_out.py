@@ -33,12 +33,12 @@ _STILL_SIGNED_IN = prepared(
 def user_still_signed_in(session_id: str, browser: str) -> User | None:
     """`session_id` is the same in all of an account's cookies. `browser` tells them apart."""
     uid, _colon, stamp = session_id.partition(":")
-    wanted = {"uid": uid, "stamp": stamp, "digest": _digest(session_id, browser)}
+    wanted = {"uid": uid, "stamp": stamp, "digest": session_digest(session_id, browser)}
     return db.session.scalars(_STILL_SIGNED_IN, wanted).first()
 
 
 def sign_out(session_id: str, browser: str) -> None:
-    ended = upsert(EndedSession).values(digest=_digest(session_id, browser))
+    ended = upsert(EndedSession).values(digest=session_digest(session_id, browser))
     with transaction(books=False):
         db.session.execute(ended.on_conflict_do_nothing())
 
@@ -50,5 +50,5 @@ def sign_out_everywhere(user: User, *, by: User) -> None:
     audit.record("account.signed_out_everywhere", user.label, by=by)
 
 
-def _digest(session_id: str, browser: str) -> str:
+def session_digest(session_id: str, browser: str) -> str:
     return secret_digest(f"{session_id} {browser}")

@@ -2,7 +2,8 @@
 
 from datetime import datetime
 
-from sqlalchemy import UniqueConstraint
+from flask import g
+from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from shop.accounts.roles import Permission
@@ -10,8 +11,13 @@ from shop.audit import log as audit
 from shop.core import clock
 from shop.core.columns import CreatedAt, Uid
 from shop.core.db import db
+from shop.core.errors import Refusal
 from shop.core.scope import ShopRecord, every, first
 from shop.core.transactions import transaction
+from shop.shops.counters import next_number
+
+# A flagged order's problem ends on the order's page, where staff see what they are waving away.
+OF_AN_ORDER = "order:"
 
 
 class Problem(ShopRecord):
@@ -27,6 +33,19 @@ class Problem(ShopRecord):
     needs: Mapped[Permission] = mapped_column(default=Permission.MANAGE_ORDERS)
     raised_at: Mapped[CreatedAt]
     dismissed_at: Mapped[datetime | None]
+    # Grows with every raising, so that alerts know which are news.
+    serial: Mapped[int] = mapped_column(default=0, server_default="0")
+    # The member of staff who was at work when it came up, and so needs no alert.
+    seen_by_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+
+    @property
+    def can_be_dismissed(self) -> bool:
+        return not self.key.startswith(OF_AN_ORDER)
+
+
+def at_work(staff: audit.Actor) -> None:
+    """The rest of this request is their doing."""
+    g.staff_at_work = staff.id
 
 
 def report_problem(
@@ -36,9 +55,11 @@ def report_problem(
     if first(Problem, Problem.key == key, Problem.text == text):
         return
     with transaction():
+        serial = next_number("problems")
         problem = first(Problem, Problem.key == key) or Problem(key=key)
         problem.text, problem.path, problem.needs = text, path, needs
         problem.raised_at, problem.dismissed_at = clock.now(), None
+        problem.serial, problem.seen_by_id = serial, g.get("staff_at_work")
         db.session.add(problem)
 
 
@@ -52,6 +73,8 @@ def clear_problem(key: str) -> None:
 
 @transaction()
 def dismiss_problem(problem: Problem, *, by: audit.Actor) -> None:
+    if not problem.can_be_dismissed:
+        raise Refusal("Clear this on the order's own page.")
     if problem.dismissed_at is None:
         problem.dismissed_at = clock.now()
         audit.record("problem.dismissed", problem.key, by=by)

@@ -11,7 +11,7 @@ from shop.core.scope import ShopRecord
 from shop.core.text import fold
 from shop.shops.selling_rules import STANDARD_TAX_CLASS
 
-_FEW = 5
+FEW_LEFT = 5
 
 
 class Listing(StrEnum):
@@ -128,7 +128,7 @@ class Variant(ShopRecord):
 
     @property
     def running_low(self) -> bool:
-        return self.stock is not None and self.stock <= _FEW
+        return self.stock is not None and self.stock <= FEW_LEFT
 
     @property
     def is_reduced(self) -> bool:

@@ -3,6 +3,7 @@ from sqlalchemy import delete
 
 from shop.accounts.api_keys import create_key
 from shop.accounts.passwords import hash_password
+from shop.attention.feeds import skip_the_past
 from shop.core.db import db
 from shop.core.errors import SetupError
 from shop.core.settings import settings
@@ -35,6 +36,7 @@ def fill_demo() -> None:
                 create_key("Demo key", by=None, secret=f"demo-key-{shop.slug}")
                 # The invented history sends no mail.
                 db.session.execute(delete(Message))
+                skip_the_past()
 
 
 def demo_sign_ins() -> list[str]:

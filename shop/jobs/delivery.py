@@ -6,15 +6,18 @@ from datetime import timedelta
 from time import monotonic
 from typing import Any
 
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 
+from shop.attention.feeds import is_unwanted_alert
+from shop.attention.undelivered import report_failure
 from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS
 from shop.core.settings import settings
 from shop.core.transactions import transaction
 from shop.jobs.mail_content import write_letter
-from shop.jobs.outcomes import Undeliverable
+from shop.jobs.outcomes import Undeliverable, Unwanted
+from shop.jobs.push import carry_push
 from shop.jobs.smtp import send_letter
 from shop.jobs.webhooks import carry_webhook
 from shop.outbox.models import Channel, Message, MessageStatus
@@ -41,6 +44,10 @@ def deliver(uid: str) -> None:
         try:
             changes = _CARRIERS[message.channel](message)
             changes |= {"delivered_at": clock.now(), "last_error": ""}
+        except Unwanted:
+            with transaction(books=False):
+                db.session.execute(delete(Message).where(Message.uid == uid))
+            return
         except Exception as error:
             db.session.rollback()
             if not isinstance(error, Undeliverable):
@@ -48,6 +55,8 @@ def deliver(uid: str) -> None:
             changes = _after_failure(message, error)
         with transaction(books=False):
             db.session.execute(update(Message).where(Message.uid == uid).values(changes))
+        if changes.get("status") is MessageStatus.FAILED:
+            report_failure(message)
 
 
 def deliver_due() -> None:
@@ -87,6 +96,8 @@ def _after_failure(message: Message, error: Exception) -> dict[str, Any]:
 
 
 def _carry_email(message: Message) -> dict[str, Any]:
+    if is_unwanted_alert(message):
+        raise Unwanted
     letter = write_letter(message)
     if (url := settings().smtp_url) is None:
         return {"status": MessageStatus.KEPT, "subject": letter.subject, "body": letter.text}
@@ -99,4 +110,5 @@ def _carry_email(message: Message) -> dict[str, Any]:
 _CARRIERS: dict[Channel, Callable[[Message], dict[str, Any]]] = {
     Channel.EMAIL: _carry_email,
     Channel.WEBHOOK: carry_webhook,
+    Channel.PUSH: carry_push,
 }

@@ -4,3 +4,7 @@ class Undeliverable(Exception):
     def __init__(self, reason: str, *, for_good: bool = False) -> None:
         super().__init__(reason)
         self.for_good = for_good
+
+
+class Unwanted(Exception):
+    """Whoever the message was for should no longer have it. That is no failure."""

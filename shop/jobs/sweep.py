@@ -4,6 +4,7 @@ import logging
 
 from flask_babel import force_locale
 
+from shop.attention.undelivered import report_undelivered
 from shop.core.db import db
 from shop.operations.book_checks.nightly import check_books_nightly
 from shop.operations.pruning import prune
@@ -27,6 +28,7 @@ _TASKS = (
     send_reminders,
     make_renewals,
     report_old_claims,
+    report_undelivered,
     prune,
     check_books_nightly,
     watch_phones,

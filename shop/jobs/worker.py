@@ -15,6 +15,7 @@ from rq.job import Job
 from rq.serializers import JSONSerializer
 
 from shop.core.settings import Settings
+from shop.jobs.alerts import alert_staff
 from shop.jobs.delivery import deliver_due
 from shop.jobs.imports import work_on_imports
 from shop.jobs.sweep import sweep
@@ -78,6 +79,7 @@ def _schedule(queue: Queue, sweep_seconds: int) -> None:
     for task, seconds in (
         (sweep, sweep_seconds),
         (deliver_due, min(sweep_seconds, _OUTBOX_SECONDS)),
+        (alert_staff, min(sweep_seconds, _OUTBOX_SECONDS)),
         (work_on_imports, min(sweep_seconds, _OUTBOX_SECONDS)),
     ):
         scheduler.register(task, QUEUE_NAME, interval=seconds)

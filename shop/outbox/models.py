@@ -14,6 +14,7 @@ from shop.core.scope import ShopRecord
 class Channel(StrEnum):
     EMAIL = "email"
     WEBHOOK = "webhook"
+    PUSH = "push"
 
 
 class MessageStatus(StrEnum):

@@ -3,14 +3,18 @@
 from sqlalchemy import Index
 
 from shop.accounts.models import User
-from shop.catalog.models import Product
+from shop.catalog.models import Product, Variant
 from shop.orders.invoices import Invoice
 from shop.orders.models import Order
 from shop.outbox.models import Message
 from shop.payments.models import Claim
 from shop.subscriptions.models import Subscription
+from shop.transfers.models import Credit
 
 Index("users_in_order", User.shop_id, User.id)
+Index("users_by_role", User.shop_id, User.role)
+Index("variants_by_stock", Variant.shop_id, Variant.archived, Variant.stock)
+Index("credits_by_reason", Credit.shop_id, Credit.status, Credit.reason)
 Index("goods_in_order", Product.shop_id, Product.kitchen_id, Product.id)
 Index("invoices_in_order", Invoice.shop_id, Invoice.id)
 Index("orders_by_time_paid", Order.shop_id, Order.status, Order.paid_at)

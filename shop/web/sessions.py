@@ -5,7 +5,7 @@ from flask.sessions import SecureCookieSessionInterface
 from flask_login import LoginManager, current_user, login_user, logout_user
 
 from shop.accounts.models import User
-from shop.accounts.sign_out import sign_out, user_still_signed_in
+from shop.accounts.sign_out import session_digest, sign_out, user_still_signed_in
 from shop.core.ids import new_uid
 from shop.core.settings import settings
 from shop.shops.current import shop_if_any
@@ -41,6 +41,11 @@ def _load_user(session_id: str) -> User | None:
 def _browser() -> str:
     """An older cookie has only Flask-Login's digest of where its sign-in came from."""
     return str(session.get(_BROWSER) or session.get("_id", ""))
+
+
+def this_sign_in() -> str:
+    """What signing out on this browser will end."""
+    return session_digest(session["_user_id"], _browser())
 
 
 def viewer() -> User | None:

@@ -12,6 +12,7 @@ from shop.web import (
     assets,
     errors,
     first_start,
+    home_screen,
     hosts,
     logs,
     protection,
@@ -56,6 +57,7 @@ def set_up_web(app: Flask, settings: Settings) -> None:
         first_start.blueprint,
         storefront.blueprint,
         backoffice.blueprint,
+        home_screen.blueprint,
         webhooks.blueprint,
         sms_inbox.blueprint,
     ):

@@ -52,6 +52,7 @@ NAMES_NO_RECORD = (
     "/account/confirm/<token>",
     "/account/welcome/<token>",
     "/setup/<token>",
+    "/office/icon-<int:size>.png",
     "/admin/settings/<topic>",
     "/admin/export/<name>.csv",
     "/admin/payment-methods/<key>",

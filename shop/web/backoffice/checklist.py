@@ -14,6 +14,7 @@ from shop.payments.providers import enabled_providers
 from shop.plans.models import PlanPrice
 from shop.shops.current import current_shop
 from shop.web.access import requires
+from shop.web.backoffice.office_state import office_state
 from shop.web.responses import go_to
 from shop.web.sessions import signed_in_user
 
@@ -24,11 +25,15 @@ def has_sold() -> bool:
     return first(Order, Order.status == OrderStatus.PAID) is not None
 
 
+def _has_work() -> bool:
+    return first(Order) is not None or bool(office_state().count("problems", "money"))
+
+
 @blueprint.get("/")
 @requires(Permission.REVIEW_PAYMENTS)
 def home() -> ResponseReturnValue:
-    is_new = signed_in_user().can(Permission.MANAGE_SHOP) and not has_sold()
-    return go_to(url_for(".show" if is_new else "admin.review.queue"))
+    is_new = signed_in_user().can(Permission.MANAGE_SHOP) and not _has_work()
+    return go_to(url_for(".show" if is_new else "admin.today.show"))
 
 
 @blueprint.get("/start")
@@ -63,7 +68,7 @@ def show() -> ResponseReturnValue:
         (
             settings().smtp_url,
             _("Turn on email"),
-            _("Start Tillside with SMTP_URL set to your mail service."),
+            _("Ask whoever runs your server to connect your mail service."),
             url_for("admin.mailbox.index"),
         ),
         (

@@ -9,11 +9,10 @@ from flask.typing import ResponseReturnValue
 from shop.accounts.roles import Permission
 from shop.core.errors import Refusal
 from shop.core.text import whole_number
-from shop.reports.dashboard import USUAL_DAYS, failed_mail, figures, figures_as_json
+from shop.reports.dashboard import USUAL_DAYS, figures, figures_as_json
 from shop.shops.formats import language
 from shop.web.access import requires
 from shop.web.backoffice.charts import bar_chart
-from shop.web.sessions import signed_in_user
 
 blueprint = Blueprint("dashboard", __name__)
 
@@ -21,12 +20,10 @@ blueprint = Blueprint("dashboard", __name__)
 @blueprint.get("/dashboard")
 @requires(Permission.VIEW_REPORTS)
 def index() -> ResponseReturnValue:
-    may_read_mail = signed_in_user().can(Permission.MANAGE_SHOP)
     return render_template(
         "backoffice/dashboard/index.html",
         days=_days(),
         figures=figures(_days()),
-        failed_mail=failed_mail() if may_read_mail else [],
         bar_chart=bar_chart,
         duration=_duration,
     )

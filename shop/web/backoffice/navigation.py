@@ -1,17 +1,68 @@
-"""The back office's menu, and the warnings above every page."""
+"""The back office's menu: what this shop uses, and this member of staff may open."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from flask import request, url_for
-from flask_babel import gettext as _
-from sqlalchemy import func, select
 
-from shop.core.db import db
-from shop.core.settings import settings
-from shop.outbox.health import LAST_SWEEP, is_stale
-from shop.payments.models import Claim, ClaimStatus
+from shop.shops.features import Feature
 from shop.web.access import PageRule, rule_of
+from shop.web.backoffice.office_state import office_state
 from shop.web.sessions import signed_in_user
+
+_MENU = {
+    "Sales": {
+        "admin.today.show": "Today",
+        "admin.review.queue": "Payments to review",
+        "admin.money_in.index": "Money in",
+        "admin.orders.index": "Orders",
+        "admin.refunds.index": "Refunds",
+        "admin.kitchen_lists.show": "Kitchen lists",
+        "admin.customers.index": "Customers",
+    },
+    "Catalogue": {
+        "admin.products.index": "Products",
+        "admin.product_import.index": "Import products",
+        "admin.categories.index": "Categories",
+        "admin.plans.index": "Plans",
+        "admin.tiers.index": "Member tiers",
+        "admin.kitchens.index": "Kitchens",
+        "admin.zones.index": "Delivery zones",
+        "admin.coupons.index": "Coupons",
+    },
+    "Records": {
+        "admin.dashboard.index": "Dashboard",
+        "admin.exports.index": "Export",
+        "admin.books.show": "Book check",
+        "admin.mailbox.index": "Mail",
+        "admin.audit.index": "Audit log",
+    },
+    "Shop": {
+        "admin.settings.edit": "Settings",
+        "admin.payment_methods.index": "Payment methods",
+        "admin.matching.settings": "Matching",
+        "admin.pages.index": "Policy pages",
+        "admin.staff.index": "Staff",
+        "admin.api_access.show": "API access",
+        "admin.webhook_endpoints.index": "Webhooks",
+        "admin.checklist.show": "Getting started",
+        "admin.features.choose": "More features",
+    },
+}
+# Their pages work either way. Only the menu waits until the shop uses them.
+_PART_OF = {
+    "admin.review.queue": Feature.TRANSFERS,
+    "admin.money_in.index": Feature.TRANSFERS,
+    "admin.matching.settings": Feature.TRANSFERS,
+    "admin.coupons.index": Feature.COUPONS,
+    "admin.plans.index": Feature.PLANS,
+    "admin.tiers.index": Feature.TIERS,
+    "admin.kitchen_lists.show": Feature.MEALS,
+    "admin.kitchens.index": Feature.MEALS,
+    "admin.zones.index": Feature.MEALS,
+    "admin.api_access.show": Feature.APPS,
+    "admin.webhook_endpoints.index": Feature.WEBHOOKS,
+}
 
 
 @dataclass(frozen=True)
@@ -22,72 +73,37 @@ class Link:
     endpoint: str
 
 
-@dataclass(frozen=True)
-class OfficeState:
-    claims_waiting: int
-    worker_is_stale: bool
-    sends_mail: bool
-
-
 def sections() -> list[tuple[str, list[Link]]]:
-    """Only what this member of staff may open."""
-    menu = {
-        _("Sales"): {
-            "admin.dashboard.index": _("Dashboard"),
-            "admin.review.queue": _("Payments to review"),
-            "admin.money_in.index": _("Money in"),
-            "admin.orders.index": _("Orders"),
-            "admin.refunds.index": _("Refunds"),
-            "admin.kitchen_lists.show": _("Kitchen lists"),
-            "admin.customers.index": _("Customers"),
-            "admin.exports.index": _("Export"),
-        },
-        _("Catalogue"): {
-            "admin.products.index": _("Products"),
-            "admin.product_import.index": _("Import products"),
-            "admin.categories.index": _("Categories"),
-            "admin.plans.index": _("Plans"),
-            "admin.tiers.index": _("Member tiers"),
-            "admin.kitchens.index": _("Kitchens"),
-            "admin.zones.index": _("Delivery zones"),
-            "admin.coupons.index": _("Coupons"),
-        },
-        _("Shop"): {
-            "admin.settings.edit": _("Settings"),
-            "admin.payment_methods.index": _("Payment methods"),
-            "admin.matching.settings": _("Matching"),
-            "admin.pages.index": _("Policy pages"),
-            "admin.staff.index": _("Staff"),
-            "admin.checklist.show": _("Getting started"),
-            "admin.mailbox.index": _("Mail"),
-            "admin.api_access.show": _("API access"),
-            "admin.webhook_endpoints.index": _("Webhooks"),
-            "admin.audit.index": _("Audit log"),
-        },
+    state, here = office_state(), request.blueprint
+    counts = state.menu_counts
+
+    def is_here(endpoint: str) -> bool:
+        return here == endpoint.rpartition(".")[0]
+
+    def is_shown(endpoint: str) -> bool:
+        feature = _PART_OF.get(endpoint)
+        used = feature is None or state.shows(feature) or counts.get(endpoint) or is_here(endpoint)
+        return bool(used) and may_open(endpoint)
+
+    groups = {
+        heading: [Link(links[e], _url(e), is_here(e), e) for e in links if is_shown(e)]
+        for heading, links in _MENU.items()
     }
-    groups = [
-        (
-            heading,
-            [_link(endpoint, title) for endpoint, title in links.items() if _may_open(endpoint)],
-        )
-        for heading, links in menu.items()
-    ]
-    return [(heading, links) for heading, links in groups if links]
+    return [(heading, links) for heading, links in groups.items() if links]
 
 
-def office_state() -> OfficeState:
-    waiting = select(func.count(Claim.id)).where(Claim.status == ClaimStatus.SUBMITTED)
-    count, swept_at = db.session.execute(waiting.add_columns(LAST_SWEEP.scalar_subquery())).one()
-    return OfficeState(count, is_stale(swept_at), bool(settings().smtp_url))
-
-
-def _may_open(endpoint: str) -> bool:
+def may_open(endpoint: str) -> bool:
     rule = rule_of(endpoint)
     return isinstance(rule, PageRule) and (
         not rule.permission or signed_in_user().can(rule.permission)
     )
 
 
-def _link(endpoint: str, title: str) -> Link:
-    current = request.blueprint == endpoint.rpartition(".")[0]
-    return Link(title, url_for(endpoint), current, endpoint)
+def _url(endpoint: str) -> str:
+    return request.script_root + _path(endpoint)
+
+
+@cache
+def _path(endpoint: str) -> str:
+    """The same in every shop, and dear to build thirty times a page."""
+    return url_for(endpoint).removeprefix(request.script_root)

@@ -1,6 +1,7 @@
 from flask import Blueprint
 
 from shop.web.backoffice import (
+    alerts,
     api_access,
     audit,
     books,
@@ -8,6 +9,7 @@ from shop.web.backoffice import (
     customers,
     dashboard,
     exports,
+    features,
     kitchen_lists,
     mailbox,
     matching,
@@ -23,6 +25,7 @@ from shop.web.backoffice import (
     security,
     staff,
     statements,
+    today,
     unclear_messages,
     undoing,
     webhook_endpoints,
@@ -36,15 +39,21 @@ from shop.web.backoffice.manage import (
     settings,
     variants,
 )
-from shop.web.backoffice.navigation import office_state, sections
+from shop.web.backoffice.navigation import may_open, sections
+from shop.web.backoffice.office_state import office_state
 
 blueprint = Blueprint("admin", __name__, url_prefix="/admin")
 blueprint.add_app_template_global(office_state)
 blueprint.add_app_template_global(sections)
+blueprint.add_app_template_global(may_open)
 blueprint.before_request(security.demand_enrolment)
+blueprint.before_request(today.note_who_is_at_work)
 
 for part in (
     checklist.blueprint,
+    today.blueprint,
+    alerts.blueprint,
+    features.blueprint,
     review.blueprint,
     money_in.blueprint,
     statements.blueprint,
