@@ -13,16 +13,19 @@ from shop.imports.payments.checks import Check
 from shop.imports.payments.first_keys import first_keys
 from shop.imports.payments.formats import table_of
 from shop.imports.payments.guessing import completed, guess_layout, is_told_by_headings
-from shop.imports.payments.layouts import Layout
+from shop.imports.payments.layouts import Holds, Layout
 from shop.imports.payments.messages import looks_like_messages, read_messages
 from shop.imports.payments.money_columns import Sample
 from shop.imports.payments.statement_rows import read_and_check
-from shop.imports.tables import Table, decode
+from shop.imports.tables import Table, decode, read_date, usual_date_order
+from shop.imports.tables.dates import unproven_date
 from shop.imports.tables.limits import MARGIN_ROWS
 from shop.imports.tables.mapping import signature_of
+from shop.imports.tables.table import quoted
 from shop.payments.providers import PROVIDERS, Provider
 from shop.reconciliation.models import RememberedLayout
 from shop.shops.current import current_shop
+from shop.shops.formats import format_day
 from shop.transfers.arrivals import Line, Source
 
 
@@ -82,7 +85,22 @@ def read_statement(table: Table, provider: str, layout: Layout | None = None) ->
         notes.append(_("The statement lists no transfers."))
     elif is_guess and not is_told_by_headings(table, layout) and not _remembered(table):
         notes.append(_("The columns were worked out from what they hold. Check a few rows."))
-    return Reading(lines, notes, checks, has_columns)
+    return Reading(lines, notes + _assumed_date_order(table, layout), checks, has_columns)
+
+
+def _assumed_date_order(table: Table, layout: Layout) -> list[str]:
+    usual = usual_date_order(current_shop().country)
+    if layout.date_order or not usual:
+        return []
+    if (cell := unproven_date(table.values(layout.one(Holds.DATE)))) is None:
+        return []
+    note = _(
+        "The file does not show whether the day or the month comes first. %(cell)s was read as "
+        "%(day)s. If that is wrong, say how its dates are written.",
+        cell=quoted(cell),
+        day=format_day(read_date(cell, usual)),
+    )
+    return [note]
 
 
 def messages_in(data: bytes, encoding: str | None = None) -> Reading | None:

@@ -54,6 +54,18 @@ def date_order_of(cells: Iterable[str], *, usual: DateOrder | None = None) -> Da
     return next(iter(proofs), usual)
 
 
+def unproven_date(cells: Iterable[str]) -> str | None:
+    """A cell that reads as two days, in a column that proves neither order."""
+    distinct = list(dict.fromkeys(cells))
+    if date_order_of(distinct):
+        return None
+    for cell in distinct:
+        with suppress(Unreadable):
+            if len({read_date(cell, order) for order in DateOrder}) > 1:
+                return cell
+    return None
+
+
 def read_date(cell: str, order: DateOrder | None = None) -> date:
     """Read `2026-04-03`, `03/04/26`, `3 Apr 2026` or `April 3, 2026`. A time is ignored.
 

@@ -85,6 +85,18 @@ def test_the_payer_s_note_keeps_an_order_reference(reference):
         assert references_in(read(text).credit.note) == {reference}
 
 
+@pytest.mark.parametrize("label", ["UTR ", "Ref No. ", "UTR:"])
+@pytest.mark.parametrize("utr", ["IDIBH26093000417", "NOSCN26093000417", "ISBKN26093000417"])
+def test_an_id_keeps_first_letters_that_spell_a_word_of_its_label(label, utr):
+    text = f"INR 10.00 credited to A/c XX7788 on 03/04/2026 through NEFT with {label}{utr}"
+    assert read(text).credit.transaction_id == utr
+
+
+def test_a_wallet_is_not_guessed_from_the_length_of_an_id_under_another_s_opening():
+    line = read("You have received Tk 640.00 from 01811000333. Txn ID: 71KQ4M2P. Fee Tk 0.00.")
+    assert (line.credit, line.guess.provider, line.guess.transaction_id) == (None, "", "71KQ4M2P")
+
+
 def test_a_date_that_may_have_its_month_first_is_not_guessed():
     text = f"Your a/c XX7788 has been credited with Rs.10.00 on 4/3/26 4:34 PM (UPI Ref no {UTR})"
     assert read(text).credit.day is None

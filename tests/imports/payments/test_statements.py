@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from shop.core.errors import Refusal
 from shop.imports.payments.layouts import NeedsMapping
+from shop.reconciliation.statements import read_statement, statement_table
 from shop.transfers.references import references_in
 from tests.support.transfers import lines_of
 
@@ -54,6 +55,16 @@ def test_a_workbook_reads_the_same(pocket):
 def test_amounts_and_days_are_read_as_south_asia_writes_them(pocket, written, provider, minor):
     money = one_row(written, provider).credit
     assert (money.amount, money.day) == (minor, date(2026, 4, 3))
+
+
+@pytest.mark.parametrize(
+    ("days", "is_said"),
+    [(["03/04/2026"], True), (["03/04/2026", "13/04/2026"], False), (["2026-04-03"], False)],
+)
+def test_an_order_of_day_and_month_that_had_to_be_assumed_is_said(pocket, days, is_said):
+    rows = "".join(f"{day},+499.00\n" for day in days)
+    notes = read_statement(statement_table(f"Date,Amount\n{rows}".encode()), "bkash").notes
+    assert ["“03/04/2026” was read as 3 Apr" in note for note in notes] == [True] * is_said
 
 
 def test_a_german_statement_has_decimal_commas(vita):

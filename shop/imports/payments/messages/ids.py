@@ -16,6 +16,8 @@ _BANK_ID = re.compile(
     r"(?<![a-z])(?P<label>UPI|IMPS|NEFT|RTGS|UTR|RRN|Ref(?:erence)?|Txn|Trxn|Tran(?:saction)?)"
     r"(?:[ .:#/*(-]|Ref(?:erence)?|No|Num(?:ber)?|ID|is|Txn|Transaction|CR(?:EDIT)?\b|P2[AMP]\b"
     r"|(?<=/)[A-Z]{2,6}(?=/)){0,12}"
+    # A word of the label never takes an id's first letters, as "ID" would from IDFBH26103000123.
+    r"(?:(?=\d)|(?<![a-z])(?!(?-i:No|Id|Ref|Num)))"
     r"(?P<id>(?![A-Z]{4}0[A-Z0-9]{6}\b|\w*XX)(?=(?:[A-Z]*\d){6})[A-Z0-9]{6,30})(?![\w@*])",
     re.IGNORECASE | re.ASCII,
 )

@@ -148,6 +148,9 @@ def _provider(text: str, moved: Sum, found: Id | None) -> str:
         return "rocket"
     if _ACCOUNT.search(WALLET_REMARK.split(text)[0]):
         return "" if looks_unusual("rocket", found.text) else "rocket"
+    if _BKASH_OPENS.search(text, 0, moved.start):
+        # bKash's opening with another's label, as wallets that copy them both have it.
+        return ""
     return next((key for key in ("nagad", "rocket") if not looks_unusual(key, found.text)), "")
 
 
