@@ -8,7 +8,7 @@ as narrow as the change.
 # Such as "credits.note.*", or "shops.tax_rates.*.tax_class" inside JSON.
 ROWS = {
     "credits.note.*": "Balances are cleared: test_messages.py",
-    "order_lines.stock_units": "Stock that has left is in stock_gone: test_goods.py",
+    "order_lines.stock_units.*": "Stock that has left is in stock_gone: test_goods.py",
 }
 
 # Such as "vita admin /admin/export/orders.csv.rows.*.Shipped".

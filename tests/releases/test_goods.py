@@ -26,3 +26,10 @@ def test_goods_after_an_upgrade(released):
             line.cancelled for order in orders if order.status == "paid" for line in order.goods
         )
         assert list(discrepancies()) == []
+
+
+def test_every_unit_of_stock_that_a_line_took_is_still_held_or_has_gone(released):
+    taken = released.sql("SELECT id, stock_units FROM order_lines ORDER BY id")
+    both = "SELECT id, stock_units + stock_gone FROM order_lines ORDER BY id"
+    assert any(units for _id, units in taken)
+    assert released.upgrade().sql(both) == taken

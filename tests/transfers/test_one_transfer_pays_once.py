@@ -37,7 +37,10 @@ WITH_STATUS = {"headings": "Date,Transaction ID,Amount,Status"}
 
 
 @pytest.fixture(autouse=True)
-def _books_stay_clean(pocket):
+def _books_stay_clean(pocket, request):
+    if "time" in request.fixturenames:
+        # Set up first, so that the clock is still where the test left it.
+        request.getfixturevalue("time")
     yield
     assert list(discrepancies()) == []
 

@@ -18,6 +18,8 @@ _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*\n', re.IGNORECASE)
 # Excel's way to keep leading zeros: ="00417".
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _END = "\x01"
+# Far above the columns, since those inside quotation marks are counted too.
+_MOST_SEPARATORS = 100 * MAX_COLUMNS
 
 csv.field_size_limit(MAX_BYTES)
 
@@ -28,7 +30,7 @@ def delimited_rows(text: str, known: Set[str]) -> Iterator[Row]:
     else:
         start = text[: 256 * 1024]
         separator = max(_SEPARATORS, key=lambda candidate: _fit(start, candidate, known))
-    lines = chain(io.StringIO(text), [_END])
+    lines = chain(_lines(text, separator), [_END])
     for number, cells in enumerate(
         csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     ):
@@ -41,6 +43,14 @@ def delimited_rows(text: str, known: Set[str]) -> Iterator[Row]:
             raise too_many_columns()
         if any(cells):
             yield Row(number, [_plain(cell.strip()) for cell in cells])
+
+
+def _lines(text: str, separator: str) -> Iterator[str]:
+    """The csv module builds all of a row's cells before they can be counted."""
+    for line in io.StringIO(text):
+        if line.count(separator) > _MOST_SEPARATORS:
+            raise too_many_columns()
+        yield line
 
 
 def _plain(cell: str) -> str:
