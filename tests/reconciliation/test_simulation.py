@@ -94,6 +94,8 @@ class Crowd:
             self.honest[order.id] = real
 
     def claim(self, who, typed, sender, provider="bkash"):
+        # Inside one long transaction, a new account has no id until it is written.
+        db.session.flush()
         order = place(self.premium, buyer(who))
         submit_claim(order, Transfer(provider, typed, sender))
         return order

@@ -42,7 +42,8 @@ def approving(claim_id):
 def test_ten_checkouts_share_three_coupon_uses(install, vita, guard):
     deal, selection = coupon(usage_limit=3), goods("shaker-bottle", coupon_code="DEAL")
     with guard:
-        outcomes = race(install, [partial(place, selection, buyer("a@example.com"))] * 10)
+        guests = [buyer(f"guest{number}@example.com") for number in range(10)]
+        outcomes = race(install, [partial(place, selection, guest) for guest in guests])
         assert refusals(outcomes) == ["This coupon has reached its usage limit"] * 7
         assert len(every(Order, Order.coupon_id == deal.id)) == deal.times_used == 3
 

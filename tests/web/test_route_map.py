@@ -14,6 +14,8 @@ from PIL import Image
 from sqlalchemy import select
 
 from shop.accounts.roles import PERMISSIONS, Role
+from shop.attention.devices import Device
+from shop.attention.problems import report_problem
 from shop.core.db import db
 from shop.core.scope import one
 from shop.imports.payments.messages import read_messages
@@ -23,6 +25,7 @@ from shop.payments.gateways.attempts import Attempt, Flow
 from shop.reconciliation.forwarding import add_forwarder
 from shop.reconciliation.unclear_messages import keep_unclear
 from shop.reconciliation.uploads import keep_upload
+from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.claims import Transfer, submit_claim
 from shop.sales.placing.place import place
 from shop.sales.undoing.staff_refunds import refund_order
@@ -69,7 +72,14 @@ BODY = {"action": "reject"}
 def add_records(slug):
     """One of everything, and what can be a customer's is customer@example.com's."""
     if slug == "vita":
-        refund_order(buy(goods("vitamin-d3", term_days=90)), "Dent", by=user("admin"), amount=100)
+        order = buy(goods("vitamin-d3", term_days=90))
+        refund_order(order, "Dent", by=user("admin"), amount=100)
+        ship(order, "3SABC123", by=user("admin"))
+        report_problem("route-map", "Something needs a look.", path="/admin/orders")
+        blank = dict.fromkeys(
+            ("endpoint", "digest", "key", "sealed_secret", "stamp", "sign_in"), ""
+        )
+        save(Device(user_id=user("admin").id, name="Phone", **blank))
         save(InfoPage(slug="returns", title="Returns", body="Within 30 days."))
         upload(b"Name,Price\nRice,1\n", "products.csv", by=user("admin"))
         new_user(role=Role.REVIEWER)
@@ -141,6 +151,9 @@ def paths_to(route, rule, rows):
             # Numbers repeat between tables, so the word before the argument says which is meant.
             table = re.search(rf"([\w-]+)/<[^>]*\b{argument}>", route.rule)[1].replace("-", "_")
             fitting = [row for row in rows if row["_table"] in (table, f"info_{table}")]
+            if not any(column in row for row in fitting):
+                # A parcel's or a payment's number is its id.
+                column = "id"
         return list(dict.fromkeys(row[column] for row in fitting if row.get(column)))
 
     return [path_of(route, each) for each in product(*map(values, sorted(route.arguments)))]

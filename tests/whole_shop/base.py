@@ -74,4 +74,5 @@ class Base(RuleBasedStateMachine):
     @invariant()
     def the_books_are_clean(self):
         self.tally["steps"] += 1
-        assert list(discrepancies()) == []
+        found = list(discrepancies())
+        assert not found, f"the books differ: {found}"

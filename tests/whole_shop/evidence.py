@@ -65,7 +65,7 @@ class EvidenceRules(MoneyRules):
             assert wire.id in [each.key for each in balance_of(order).payments], (
                 "an honest pair waits"
             )
-            assert open_claim(order) is None
+            assert open_claim(order) is None, "a settled claim stays open"
 
     @with_money_sent
     @rule(pick=picks, which=picks, choice=st.sampled_from(["book", "link", "aside", "back"]))

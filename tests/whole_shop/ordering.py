@@ -14,8 +14,9 @@ from shop.shops.current import current_shop
 from tests.support.meals import lunch
 from tests.support.shopping import buyer, goods, plan
 from tests.whole_shop.base import pick_from, picks, with_an_order
+from tests.whole_shop.evidence import EvidenceRules
 from tests.whole_shop.goods import GoodsRules
-from tests.whole_shop.money import LIES, MoneyRules
+from tests.whole_shop.money import LIES
 
 WARES = {
     "small month": lambda: plan("small"),
@@ -33,6 +34,7 @@ WARES = {
     "voucher lunch": lambda: lunch(vouchers=1),
     "cash lunch": lambda: lunch(provider="cod"),
 }
+TERMS = ("small month", "large month", "small year", "large year", "life")
 purchases = {
     "ware": st.sampled_from(list(WARES)),
     "who": st.sampled_from([0, 0, 1, 2]),
@@ -45,7 +47,7 @@ def is_paid(order):
     return order.status == "paid"
 
 
-class OrderingRules(MoneyRules, GoodsRules):
+class OrderingRules(EvidenceRules, GoodsRules):
     @initialize(**purchases)
     def first_order(self, ware, who, lie, approved):
         self.buy(ware, who, lie, approved)
@@ -68,6 +70,36 @@ class OrderingRules(MoneyRules, GoodsRules):
         self.buy(ware, who, lie, approved)
         for _each in range(times - 1):
             self.buy(ware, who, "reused" if lie != "none" else lie, approved=lie == "none")
+
+    @rule(
+        ware=purchases["ware"],
+        who=purchases["who"],
+        slip=st.sampled_from(["typo", "typo", "wallet", "none"]),
+        seen_first=st.booleans(),
+        by_statement=st.booleans(),
+    )
+    def try_an_approved_transfer_again(self, ware, who, slip, seen_first, by_statement):
+        """Single steps seldom line up an approval, its evidence and a second claim by chance."""
+        self.buy(ware, who, slip, approved=True)
+        if not seen_first:
+            self.buy(ware, who, "reused", approved=False)
+        if self.wires and by_statement:
+            self.import_statement(count=1, credits=True)
+        elif self.wires:
+            self.message(pick=0)
+        if seen_first:
+            self.buy(ware, who, "reused", approved=False)
+
+    @rule(
+        terms=st.lists(st.sampled_from(TERMS), min_size=2, max_size=3),
+        who=purchases["who"],
+        pick=st.integers(0, 2),
+    )
+    def buy_several_terms_and_regret_one(self, terms, who, pick):
+        for term in terms:
+            self.buy(term, who, "none", approved=True)
+        if self.order(is_paid, pick):
+            self.refund(pick=pick, how="all", which=0, restock=False)
 
     @with_an_order(bool)
     @rule(pick=picks, by_staff=st.booleans())

@@ -30,5 +30,5 @@ def test_it_finds_the_wrong_days_when_a_refund_ends_the_whole_membership(install
             revocation.end_subscription(held, reason, by=by)
 
     monkeypatch.setattr(revocation, "_take_back_days", end_it_all)
-    with pytest.raises(AssertionError, match="the wrong membership days"):
+    with pytest.raises(AssertionError, match=r"the wrong (membership days|plan for life)"):
         run_whole_shop(install, runs=200)
