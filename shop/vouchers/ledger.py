@@ -52,7 +52,7 @@ def restore(order: Order, reason: str, count: int | None = None) -> None:
     """Vouchers outlive an expired plan. Gifts outlive a cancelled one, but not its payment."""
     spent: ColumnElement[bool] = Voucher.order_id == order.id
     if count is not None:
-        spent = Voucher.id.in_(
+        spent &= Voucher.id.in_(
             db.session.scalars(select(Voucher.id).where(_first(count, spent))).all()
         )
     freed = {"order_id": None, "restored_at": clock.now(), "restoration_reason": reason}

@@ -23,7 +23,7 @@ from shop.sales.undoing.staff_refunds import refund_order
 from shop.sales.undoing.voiding import void_payment
 from shop.sales.upkeep.due_work import make_renewals
 from shop.subscriptions.models import Subscription
-from shop.vouchers.wallet import wallet_summary
+from shop.vouchers.wallet import spendable_count, wallet_summary
 from tests.support.gateways.paying import turn_on
 from tests.support.meals import lunch
 from tests.support.racing import race, refusals
@@ -114,6 +114,15 @@ def test_a_renewal_that_the_next_has_overtaken_is_cancelled_by_its_undo(vita, ti
     undo_payment(renewal)
     assert (renewal.status, balance_of(renewal).refunds) == ("cancelled", [])
     assert (supply.status, supply.ends_at, list(discrepancies())) == ("active", delivery, [])
+
+
+def test_a_refunded_meal_gives_back_no_voucher_of_a_plan_whose_payment_was_undone(tiffin):
+    family = new_user()
+    pack = buy(plan("family-pack"), family)
+    meal = buy(lunch(2, vouchers=1), family)
+    undo_payment(pack)
+    refund_order(meal, "Not cooked", by=user("admin"), amount=meal.total)
+    assert (spendable_count(family.id), list(discrepancies())) == (0, [])
 
 
 def test_staff_first_see_which_vouchers_were_spent_and_gifts_are_withdrawn(tiffin):
