@@ -11,6 +11,7 @@ from time import perf_counter
 
 from benchmarks.bulk import multiply
 from shop.catalog.models import Product, Variant
+from shop.catalog.search.indexing import index_what_is_missing
 from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import first
@@ -43,10 +44,11 @@ def fill(orders):
     )
 
     def named(n, _id):
-        return {"slug": f"p{n}", "title": f"Product {n:05}", "search_text": f"product {n:05}"}
+        return {"slug": f"p{n}", "title": f"Product {n:05}", "search_text": ""}
 
     start = multiply(product, orders // 20, named)
     multiply(variants[0], orders // 20, lambda n, _id: {"product_id": start + n})
+    index_what_is_missing()
     buy(plan("monthly-pro"), "admin")
     multiply(
         first(Voucher, Voucher.status == "available"),

@@ -40,7 +40,7 @@ def take(url, browser):
     page = signed_in(opener(PHONE), vita, "member")
     shots = [page.screenshot()]
     page.goto(f"{vita}/products/vitamin-d3")
-    press(page, "Add to cart")
+    press(page, "Buy now")
     page.get_by_label("90 days").check()
     page.get_by_label("Coupon code").fill("TENOFF")
     press(page, "Apply")

@@ -17,6 +17,7 @@ STAFF_ONLY = (
     "shop/web/api/",
     "shop/web/first_start",
     "shop/cli/",
+    "shop/catalog/bulk_edits",
     "shop/imports/",
     "shop/reconciliation/",
     "shop/transfers/",

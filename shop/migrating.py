@@ -9,6 +9,7 @@ from alembic.script import ScriptDirectory
 from flask import current_app
 from sqlalchemy import Connection, exc
 
+from shop.catalog.search.indexing import index_what_is_missing
 from shop.core import clock
 from shop.core.db import db, is_sqlite
 from shop.core.errors import SetupError
@@ -19,6 +20,11 @@ from shop.operations.copying import snapshot_to
 
 
 def migrate() -> None:
+    _upgrade_tables()
+    index_what_is_missing()
+
+
+def _upgrade_tables() -> None:
     flask_migrate.Migrate(current_app, db, directory=str(MIGRATIONS))
     scripts = ScriptDirectory(str(MIGRATIONS))
     with _connection() as connection:

@@ -11,6 +11,7 @@ import shop.attention.problems
 import shop.audit.log
 import shop.carts.models
 import shop.catalog.models
+import shop.catalog.search.indexing
 import shop.core.idempotency
 import shop.core.rate_limits
 import shop.coupons.models
@@ -33,6 +34,7 @@ import shop.reports.indexes
 import shop.shops.features
 import shop.shops.models
 import shop.shops.pages
+import shop.shops.phrases
 import shop.subscriptions.models
 import shop.subscriptions.periods
 import shop.trades.models

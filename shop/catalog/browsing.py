@@ -1,23 +1,38 @@
 """What a customer can see of the catalogue."""
 
 from collections.abc import Collection
+from enum import StrEnum
 
-from sqlalchemy import ColumnExpressionArgument, Select, select
-from sqlalchemy.orm import selectinload
+from sqlalchemy import ColumnExpressionArgument, Select, Subquery, func, literal, select, union_all
+from sqlalchemy.orm import defer, joinedload, selectinload
 
 from shop.catalog.kitchens import Kitchen
 from shop.catalog.models import Category, Listing, Product, Variant
+from shop.catalog.search.finding import Conditions, ranks
 from shop.core.db import db
 from shop.core.errors import NotFound
 from shop.core.paging import Page, page_of
 from shop.core.scope import every, first
-from shop.core.text import fold
 
 PAGE_SIZE = 12
-_MOST_SEARCH_WORDS = 8
 
 IS_GOODS = Product.kitchen_id.is_(None)
 ON_SALE = (Product.listing == Listing.PUBLISHED) & Product.variants.any(~Variant.archived)
+IN_STOCK = Product.variants.any(~Variant.archived & Variant.stock.is_distinct_from(0))
+
+
+class Sort(StrEnum):
+    NEWEST = "newest"
+    CHEAPEST = "cheapest"
+    DEAREST = "dearest"
+
+
+_ORDERS: dict[Sort | None, tuple[ColumnExpressionArgument[int], ...]] = {
+    None: (Product.id,),
+    Sort.NEWEST: (Product.id.desc(),),
+    Sort.CHEAPEST: (Product.lowest_price, Product.id),
+    Sort.DEAREST: (Product.lowest_price.desc(), Product.id.desc()),
+}
 
 
 def _on_sale(*conditions: ColumnExpressionArgument[bool]) -> Select[Product]:
@@ -30,13 +45,45 @@ def categories() -> list[Category]:
 
 
 def matching(search: str) -> list[ColumnExpressionArgument[bool]]:
-    words = fold(search).split()[:_MOST_SEARCH_WORDS]
-    return [Product.search_text.contains(word, autoescape=True) for word in words]
+    return [*ranks(search)[-1]]
 
 
-def browse(*, category: Category | None, search: str, page: int) -> Page[Product]:
-    in_category = [Product.category_id == category.id] if category else []
-    return page_of(_on_sale(IS_GOODS, *in_category, *matching(search)), page, PAGE_SIZE)
+def browse(
+    *,
+    category: Category | None,
+    search: str,
+    page: int,
+    sort: Sort | None = None,
+    in_stock: bool = False,
+) -> Page[Product]:
+    """With no other order asked for, the best matches come first."""
+    wanted: Conditions = [ON_SALE, IS_GOODS]
+    wanted += [Product.category_id == category.id] if category else []
+    wanted += [IN_STOCK] if in_stock else []
+    query = select(Product).options(
+        joinedload(Product.variants),
+        defer(Product.description_html),
+        defer(Product.description_typed),
+        defer(Product.search_text),
+    )
+    found = ranks(search)
+    if sort or len(found) == 1:
+        query = query.where(*wanted, *found[-1]).order_by(*_ORDERS[sort])
+    else:
+        best = _best([[*wanted, *rank] for rank in found], max(page, 1) * PAGE_SIZE + 1)
+        query = query.join(best, best.c.id == Product.id).order_by(best.c.rank, Product.id)
+    return page_of(query, page, PAGE_SIZE)
+
+
+def _best(found: list[Conditions], count: int) -> Subquery:
+    """The first `count` overall are among the first `count` of each rank."""
+    firsts = (
+        select(Product.id, literal(number).label("rank")).where(*rank).order_by(Product.id)
+        for number, rank in enumerate(found)
+    )
+    every_rank = union_all(*(select(each.limit(count).subquery()) for each in firsts)).subquery()
+    ranked = select(every_rank.c.id, func.min(every_rank.c.rank).label("rank"))
+    return ranked.group_by(every_rank.c.id).subquery()
 
 
 def product_on_sale(*conditions: ColumnExpressionArgument[bool]) -> Product:
@@ -64,8 +111,7 @@ def suggestions(
     besides: Collection[int], *, category_id: int | None = None, count: int = 4
 ) -> list[Product]:
     """Other goods that are in stock, from the same category first."""
-    in_stock = Product.variants.any(~Variant.archived & Variant.stock.is_distinct_from(0))
-    others = _on_sale(IS_GOODS, in_stock).limit(count)
+    others = _on_sale(IS_GOODS, IN_STOCK).limit(count)
     found: list[Product] = []
     if category_id:
         related = others.where(Product.category_id == category_id, Product.id.not_in(besides))

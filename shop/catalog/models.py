@@ -1,17 +1,18 @@
 from decimal import Decimal
 from enum import StrEnum
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, event
+from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, event, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu
-from shop.catalog.pictures import Picture
+from shop.catalog.options import OptionLists, lists_of
+from shop.catalog.pictures import Picture, picture_for
 from shop.core.columns import CreatedAt, Document, Minor, Uid
 from shop.core.scope import ShopRecord
-from shop.core.text import fold
 from shop.shops.selling_rules import STANDARD_TAX_CLASS
 
 FEW_LEFT = 5
+_UNINDEXED = text("search_text = ''")
 
 
 class Listing(StrEnum):
@@ -42,8 +43,9 @@ class Product(ShopRecord):
     __tablename__ = "products"
     __table_args__ = (
         UniqueConstraint("shop_id", "slug"),
-        # With the text in it, a search reads the index alone.
-        Index("products_on_sale", "shop_id", "listing", "kitchen_id", "id", "search_text"),
+        Index("products_on_sale", "shop_id", "listing", "kitchen_id", "id"),
+        Index("products_by_price", "shop_id", "listing", "kitchen_id", "lowest_price", "id"),
+        Index("products_to_index", "id", sqlite_where=_UNINDEXED, postgresql_where=_UNINDEXED),
         Index(None, "category_id", "listing", "id"),
     )
 
@@ -52,7 +54,13 @@ class Product(ShopRecord):
     title: Mapped[str]
     summary: Mapped[str] = mapped_column(default="")
     description_html: Mapped[str] = mapped_column(default="")
-    search_text: Mapped[str]
+    # None when the description came as HTML, as an imported one does.
+    description_typed: Mapped[str | None]
+    # The order of its options and their values. The variants say which there are.
+    option_order: Mapped[OptionLists] = mapped_column(Document(OptionLists), default=dict)
+    # `search/indexing.py` keeps these two: the words that it is filed under, and what it sorts by.
+    search_text: Mapped[str] = mapped_column(default="")
+    lowest_price: Mapped[Minor] = mapped_column(default=0)
     listing: Mapped[Listing] = mapped_column(default=Listing.PUBLISHED)
     category_id: Mapped[int | None] = mapped_column(ForeignKey("categories.id"))
     tax_class: Mapped[str] = mapped_column(default=STANDARD_TAX_CLASS)
@@ -75,6 +83,14 @@ class Product(ShopRecord):
         return [variant for variant in self.variants if not variant.archived]
 
     @property
+    def option_lists(self) -> OptionLists:
+        return lists_of((each.options or {} for each in self.offered), self.option_order or {})
+
+    @property
+    def is_supply(self) -> bool:
+        return any(variant.pack or variant.capsules for variant in self.offered)
+
+    @property
     def cheapest(self) -> "Variant | None":
         return min(self.offered, key=lambda variant: variant.price, default=None)
 
@@ -83,15 +99,9 @@ class Product(ShopRecord):
         return all(variant.sold_out for variant in self.offered)
 
 
-@event.listens_for(Product, "before_insert")
-@event.listens_for(Product, "before_update")
-def _index_for_search(_mapper: object, _connection: object, product: Product) -> None:
-    product.search_text = searchable(product.title, product.summary)
-
-
-def searchable(title: str, summary: str | None) -> str:
-    """Short enough for an entry in a PostgreSQL index."""
-    return fold(f"{title} {summary or ''}")[:600]
+@event.listens_for(Product.description_html, "set")
+def _forget_what_was_typed(product: Product, *_change: object) -> None:
+    product.description_typed = None
 
 
 class Variant(ShopRecord):
@@ -121,6 +131,10 @@ class Variant(ShopRecord):
     @property
     def label(self) -> str:
         return variant_label(self.options)
+
+    @property
+    def picture(self) -> Picture | None:
+        return picture_for(self.product.pictures, self.options)
 
     @property
     def sold_out(self) -> bool:

@@ -66,7 +66,7 @@ def is_sqlite() -> bool:
     return db.engine.dialect.name == "sqlite"
 
 
-def upsert(model: type[Base]) -> sqlite.Insert | postgresql.Insert:
+def upsert(model: type[Base] | sa.Table) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that takes `on_conflict_do_update` on either database."""
     return sqlite.insert(model) if is_sqlite() else postgresql.insert(model)
 

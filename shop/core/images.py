@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from contextvars import copy_context
 from functools import wraps
 from io import BytesIO
@@ -13,7 +13,7 @@ from threading import current_thread
 from typing import IO, ParamSpec, TypeVar
 
 from flask_babel import gettext as _
-from PIL import ExifTags, Image, ImageOps
+from PIL import ExifTags, Image, ImageCms, ImageOps
 from PIL.JpegImagePlugin import JpegImageFile
 
 from shop.core.errors import Refusal
@@ -117,7 +117,26 @@ def _narrowed(sent: Image.Image, width: int) -> Image.Image:
     """Strip by strip, because converting or resizing the whole would copy it."""
     sent.load()
     narrow = Image.new("RGBA" if sent.has_transparency_data else "RGB", (width, sent.height))
+    to_srgb = _to_srgb(sent)
     for top in range(0, sent.height, _STRIP_ROWS):
         strip = sent.crop((0, top, sent.width, min(top + _STRIP_ROWS, sent.height)))
-        narrow.paste(strip.convert(narrow.mode).resize((width, strip.height)), (0, top))
+        if to_srgb and strip.mode == "CMYK":
+            strip = to_srgb.apply(strip)
+        strip = strip.convert(narrow.mode).resize((width, strip.height))
+        if to_srgb and sent.mode != "CMYK":
+            to_srgb.apply_in_place(strip)
+        narrow.paste(strip, (0, top))
     return narrow
+
+
+def _to_srgb(sent: Image.Image) -> ImageCms.ImageCmsTransform | None:
+    """The profile is not kept, and without it a phone's Display P3 colours would look dull."""
+    if profile := sent.info.get("icc_profile"):
+        mode = "RGBA" if sent.has_transparency_data else "RGB"
+        source = "CMYK" if sent.mode == "CMYK" else mode
+        # One that is damaged, or is for greys, leaves the colours as they are.
+        with suppress(ImageCms.PyCMSError):
+            return ImageCms.buildTransform(
+                BytesIO(profile), ImageCms.createProfile("sRGB"), source, mode
+            )
+    return None

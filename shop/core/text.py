@@ -3,6 +3,10 @@
 import re
 import unicodedata
 
+# Latin accents, the Devanagari and Bengali nuktas, and characters that are never seen.
+_UNHEARD = re.compile("[\u0300-\u036f\u093c\u09bc\u00ad\u200b-\u200f\u2060\ufeff]")
+_PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
+
 
 def ascii_digits(text: str) -> str:
     """Turn Bengali, Devanagari and other decimal digits into 0-9."""
@@ -14,6 +18,14 @@ def ascii_digits(text: str) -> str:
 def fold(text: str) -> str:
     """The form in which two spellings are compared: case, width and spacing do not count."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def search_key(text: str) -> str:
+    """As `fold`, and accents, nuktas, joiners and the script of digits do not count either."""
+    if text.isascii():
+        return " ".join(text.lower().split())
+    apart = unicodedata.normalize("NFKD", ascii_digits(fold(text)))
+    return " ".join(_UNHEARD.sub("", apart).translate(_PLAIN_LETTERS).split())
 
 
 def one_line(text: str) -> str:

@@ -66,6 +66,8 @@ MODULES: dict[str, str | None] = {
 
 # Names that have left their module, by the path that they were released under.
 NAMES = {
+    "shop.catalog.models.searchable": "shop.released.catalogue.searchable",
+    "shop.imports.products.drafts.options_key": "shop.catalog.options.options_key",
     "shop.checkout.fulfilment.can_ship": "shop.sales.fulfilling.sending.can_ship",
     "shop.checkout.fulfilment.ship": "shop.sales.fulfilling.sending.ship",
     "shop.subscriptions.memberships.set_end": "shop.released.memberships.set_end",

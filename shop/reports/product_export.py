@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from shop.catalog.browsing import IS_GOODS
 from shop.catalog.models import Category, Product, Variant
-from shop.catalog.pictures import WIDTHS
+from shop.catalog.pictures import WIDTHS, picture_for
 from shop.core.db import db
 from shop.core.money import Money
 from shop.imports.products.cells import UNTRACKED
@@ -38,7 +38,15 @@ def products(_period: Period) -> Rows:
     most_options = max([1, *{len(options) for options in option_sets}])
     options = [f"Option{n + 1} {part}" for n in range(most_options) for part in ("Name", "Value")]
     names = list(_PRODUCT)
-    yield (*names[:2], *options, *_VARIANT, *names[2:], "Pictures", "Stock at export")
+    yield (
+        *names[:2],
+        *options,
+        *_VARIANT,
+        *names[2:],
+        "Pictures",
+        "Stock at export",
+        "Variant image",
+    )
     media = urljoin(shop_url(current_shop()), f"/media/{current_shop().id}/")
     query = select(Product.id, Product.pictures, *_PRODUCT.values()).outerjoin(Product.category)
     for batch in batches(query.where(IS_GOODS), Product.id):
@@ -49,7 +57,10 @@ def products(_period: Period) -> Rows:
                 stock = UNTRACKED if variant.stock is None else variant.stock
                 chosen = [text for pair in variant.options.items() for text in pair]
                 chosen += [""] * (len(options) - len(chosen))
-                yield (slug, title, *chosen, *_variant_cells(variant, stock), *details, stock)
+                own = picture_for(pictures, variant.options)
+                image = media + own.file_name(WIDTHS[-1]) if own and own.shows else ""
+                cells = _variant_cells(variant, stock)
+                yield (slug, title, *chosen, *cells, *details, stock, image)
                 details = [None] * len(details)
 
 

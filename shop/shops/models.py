@@ -8,6 +8,7 @@ from shop.core import clock
 from shop.core.columns import CreatedAt, Currency, Document
 from shop.core.db import Base
 from shop.core.scope import ShopRecord
+from shop.shops.languages import LANGUAGES
 from shop.shops.selling_rules import DEFAULT_TERMS, ShippingMethod, SupplyTerm, TaxRate
 
 
@@ -46,6 +47,10 @@ class Shop(Base):
     currency: Mapped[Currency]
     time_zone: Mapped[str]
     language: Mapped[str] = mapped_column(default="en")
+    # Those that it offers besides that one. None is all of them.
+    other_languages: Mapped[tuple[str, ...] | None] = mapped_column(Document(tuple[str, ...]))
+    # Changes with any translation of the merchant's words, so that every process forgets the old.
+    phrases_stamp: Mapped[str] = mapped_column(default="")
     tax_included: Mapped[bool] = mapped_column(default=False)
     tax_name: Mapped[str] = mapped_column(default="")
     tax_rates: Mapped[tuple[TaxRate, ...]] = mapped_column(
@@ -74,6 +79,12 @@ class Shop(Base):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def languages(self) -> list[str]:
+        """Its own comes first."""
+        others = LANGUAGES if self.other_languages is None else self.other_languages
+        return list(dict.fromkeys([self.language, *others]))
 
     @property
     def today(self) -> date:

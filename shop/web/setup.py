@@ -34,6 +34,9 @@ LARGEST_UPLOAD = 25 * 1024 * 1024
 def set_up_web(app: Flask, settings: Settings) -> None:
     app.config.update(
         MAX_CONTENT_LENGTH=LARGEST_UPLOAD,
+        # The product screen sends eight fields for each variant.
+        MAX_FORM_PARTS=3000,
+        MAX_FORM_MEMORY_SIZE=2_000_000,
         PERMANENT_SESSION_LIFETIME=timedelta(days=30),
         SESSION_REFRESH_EACH_REQUEST=False,
         SESSION_COOKIE_SAMESITE="Lax",

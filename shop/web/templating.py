@@ -1,9 +1,10 @@
 """How templates are compiled, and what they can call."""
 
 import re
+from collections.abc import Callable
 from urllib.parse import quote, urlencode, urljoin
 
-from flask import Flask
+from flask import Flask, has_request_context, request
 from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader
 from jinja2.ext import Extension
 
@@ -13,7 +14,7 @@ from shop.core.paths import GATEWAY_FOLDERS, TEMPLATES
 from shop.core.scope import scoped_shop_id
 from shop.orders.sums import sum_rows, tax_name
 from shop.payments.providers import provider_label
-from shop.shops import formats
+from shop.shops import formats, phrases
 from shop.shops.current import current_shop, shop_if_any, shop_url
 from shop.web.labels import label
 from shop.web.responses import url_with, wants_fragment
@@ -51,6 +52,8 @@ def install(app: Flask) -> None:
         moment=formats.format_moment,
         country=lambda code: formats.country_names().get(code, code),
         label=label,
+        translated=_for_customers(phrases.translated),
+        translated_label=_for_customers(phrases.translated_label),
         provider=provider_label,
         picture_url=picture_url,
         logo_url=lambda name: picture_url(Picture(name), WIDTHS[0]),
@@ -68,6 +71,16 @@ def install(app: Flask) -> None:
         wants_fragment=wants_fragment,
     )
     app.context_processor(lambda: {"shop": shop_if_any()})
+
+
+def _for_customers(translate: Callable[[str], str]) -> Callable[[str], str]:
+    """Staff read the shop's words as they were typed, also in what both are shown."""
+
+    def as_filter(text: str) -> str:
+        in_office = has_request_context() and (request.blueprint or "").startswith("admin")
+        return text if in_office else translate(text)
+
+    return as_filter
 
 
 def picture_url(picture: Picture, width: int = WIDTHS[1]) -> str:

@@ -8,7 +8,7 @@ def test_a_member_buys_a_supply_by_transfer_and_staff_approve_it(server, phone, 
     vita = f"{server.url}/s/vita"
     page = signed_in(phone, vita, "member")
     page.get_by_role("link", name="Vitamin D3").click()
-    press(page, "Add to cart")
+    press(page, "Buy now")
     page.wait_for_url("**/checkout")
     page.evaluate("window.sameDocument = true")
     page.get_by_label("90 days").check()
@@ -35,7 +35,7 @@ def test_a_member_buys_a_supply_by_transfer_and_staff_approve_it(server, phone, 
 
 def test_the_checkout_survives_slow_replies_and_failures(server, phone):
     page = phone(f"{server.url}/s/vita/products/shaker-bottle")
-    press(page, "Add to cart")
+    press(page, "Buy now")
     quantity, total = page.get_by_label("Quantity of Shaker Bottle"), page.locator("#total")
     street = page.get_by_label("Street and number")
 

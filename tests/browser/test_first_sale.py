@@ -63,7 +63,7 @@ def test_a_merchant_goes_from_an_empty_folder_to_a_credit_note(tmp_path, databas
         customer = phone(server.url)
         follow(customer, "চাল")
         press(customer, "One more")
-        press(customer, "Add to cart")
+        press(customer, "Buy now")
         customer.get_by_label("Coupon code").fill("Hello")
         press(customer, "Apply")
         expect(customer.locator("#total")).to_have_text("৳1,035.00")

@@ -24,7 +24,7 @@ def test_a_browser_pays_at_stripe_without_scripts_and_at_paddle(phone, tmp_path,
                 turn_on("paddle", keys=paddle.keys, sandbox=True)
 
             page = phone(f"{server.url}/s/vita/products/shaker-bottle", java_script_enabled=False)
-            press(page, "Add to cart")
+            press(page, "Buy now")
             page.goto(f"{server.url}/s/vita/checkout")
             page.get_by_label("Email").fill("ada@example.com")
             page.locator("#name").fill("Ada")

@@ -14,7 +14,7 @@ def tab_to(page, target):
 def test_checkout_and_review_work_by_keyboard_alone(server, phone):
     vita = f"{server.url}/s/vita"
     page = signed_in(phone, vita, "customer", "/products/vitamin-d3")
-    tab_to(page, page.get_by_role("button", name="Add to cart"))
+    tab_to(page, page.get_by_role("button", name="Buy now"))
     page.keyboard.press("Enter")
     page.wait_for_url("**/checkout")
     announced = page.locator("[aria-live=polite][aria-atomic] #total")

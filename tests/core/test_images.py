@@ -1,3 +1,4 @@
+import struct
 import subprocess
 import sys
 from io import BytesIO
@@ -5,7 +6,7 @@ from struct import pack
 from zlib import crc32
 
 import pytest
-from PIL import ExifTags, Image
+from PIL import ExifTags, Image, ImageCms
 
 from shop.core.errors import Refusal
 from shop.core.images import decode_picture
@@ -87,3 +88,31 @@ def test_four_of_the_largest_pictures_at_once_stay_under_400_mb(tmp_path, kind, 
     Image.new(mode, size).save(path, kind, progressive=True, subsampling=0)
     peak_kb = subprocess.check_output([sys.executable, "-c", FOUR_AT_ONCE, path])
     assert int(peak_kb) < 400_000
+
+
+def display_p3():
+    """sRGB's profile with the wider primaries of a phone's camera."""
+    profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
+    primaries = {
+        b"rXYZ": (0.5151, 0.2412, -0.0011),
+        b"gXYZ": (0.2920, 0.6922, 0.0419),
+        b"bXYZ": (0.1571, 0.0666, 0.7841),
+    }
+    for tag, values in primaries.items():
+        (start,) = struct.unpack_from(">I", profile, profile.index(tag) + 4)
+        struct.pack_into(">3i", profile, start + 8, *(round(v * 65536) for v in values))
+    return bytes(profile)
+
+
+@pytest.mark.parametrize(("kind", "mode"), [("JPEG", "RGB"), ("PNG", "RGBA")])
+def test_a_display_p3_photo_is_converted_to_srgb_and_keeps_its_shape(kind, mode):
+    # Pure sRGB red, as Display P3 writes it.
+    photo = Image.new(mode, (300, 400), (234, 51, 35))
+    picture = decode_picture(saved(photo, kind, icc_profile=display_p3()), field="picture")
+    assert picture.size == (300, 400)
+    assert picture.getpixel((9, 9))[:3] == pytest.approx((255, 0, 0), abs=8)
+
+
+def test_a_damaged_colour_profile_is_ignored():
+    photo = saved(Image.new("RGB", (9, 9), (1, 2, 3)), "PNG", icc_profile=b"nonsense")
+    assert decode_picture(photo, field="picture").getpixel((0, 0)) == (1, 2, 3)

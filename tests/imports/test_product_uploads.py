@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
@@ -12,7 +13,9 @@ from shop.catalog.models import Product
 from shop.core import clock, outbound
 from shop.core.scope import every, first, one
 from shop.imports.products.models import ProductImport
+from shop.imports.products.reading import read_products
 from shop.imports.products.uploads import LEASE
+from shop.imports.products.writing import import_products
 from shop.jobs.imports import work_on_imports
 from shop.outbox.queue import job_queue
 from tests.support.files import upload
@@ -125,6 +128,39 @@ def test_pictures_are_fetched_only_when_asked_and_only_once(install, staff, host
     import_pictures(staff, host, "/a.png")
     assert host.asked.count("/a.png") == 1
     assert len(one(Product, Product.slug == "oats").pictures) == 2
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Name,Size,Colour,Price,Image\n"
+        "Tee,S,Red,1,{0}/r.png\nTee,M,Red,1,{0}/r.png\nTee,S,Blue,1,{0}/b.png\n",
+        "Handle,Title,Option1 Name,Option1 Value,Variant Price,Image Src,Variant Image\n"
+        "tee,Tee,Colour,Blue,1,{0}/r.png,{0}/b.png\ntee,,,Red,1,{0}/b.png,{0}/r.png\n",
+        "ID,Type,Name,Parent,Regular price,Images,Attribute 1 name,Attribute 1 value(s)\n"
+        '1,variable,Tee,,,{0}/r.png,Colour,"Red, Blue"\n'
+        "2,variation,,id:1,1,{0}/r.png,Colour,Red\n3,variation,,id:1,1,{0}/b.png,Colour,Blue\n",
+    ],
+    ids=["sheet", "shopify", "woocommerce"],
+)
+def test_a_variants_picture_is_kept_by_an_import_and_an_export(install, staff, host, sheet):
+    install.configure(SHOP_PRIVATE_ADDRESSES="on")
+    upload(staff, sheet.format(f"http://127.0.0.1:{host.server_port}"))
+    staff.press("Import", pictures="on")
+    work_on_imports()
+    tee = one(Product, Product.slug == "tee")
+    ties = [((("Colour", colour),),) for colour in ("Red", "Blue")]
+    assert [picture.shows for picture in tee.pictures] == ties
+    exported = staff.get("/admin/export/products.csv").response.data
+    change(tee, pictures=tuple(replace(picture, shows=()) for picture in tee.pictures))
+    import_products(read_products(exported), "products.csv")
+    assert [picture.shows for picture in tee.pictures] == ties
+
+
+def test_importing_a_products_first_sizes_retires_its_nameless_variant(vita):
+    sheet = b"Handle,Size,Price\nlimited-tin,S,1\nlimited-tin,M,2\n"
+    import_products(read_products(sheet), "sizes.csv")
+    assert [each.label for each in variant("limited-tin").product.offered] == ["S", "M"]
 
 
 def test_pictures_never_come_from_a_private_address(staff, host):

@@ -7,6 +7,7 @@ as narrow as the change.
 
 # Such as "credits.note.*", or "shops.tax_rates.*.tax_class" inside JSON.
 ROWS = {
+    "products.search_text.*": "Now the words in the search index: test_catalogue.py",
     "credits.note.*": "Balances are cleared: test_messages.py",
     "order_lines.stock_units.*": "Stock that has left is in stock_gone: test_goods.py",
 }

@@ -1,28 +1,11 @@
 import pytest
-from sqlalchemy import event
 
-from shop.core.db import db
 from shop.reports.dashboard import figures
 from shop.reports.period import Period
 from shop.web.backoffice.exports import EXPORTS
+from tests.support.statements import plans
 
 pytestmark = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
-
-
-def plans(work):
-    """The steps of each query that `work` makes, as SQLite plans them."""
-    seen = {}
-
-    def note(_connection, _cursor, statement, parameters, *_rest):
-        seen[statement] = parameters
-
-    event.listen(db.engine, "before_cursor_execute", note)
-    try:
-        work()
-    finally:
-        event.remove(db.engine, "before_cursor_execute", note)
-    run = db.session.connection().exec_driver_sql
-    return [[row[3] for row in run(f"EXPLAIN QUERY PLAN {sql}", seen[sql])] for sql in seen]
 
 
 def reads_everything(step):

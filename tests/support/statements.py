@@ -19,3 +19,19 @@ def statements():
         yield seen
     finally:
         event.remove(engine, "before_cursor_execute", note)
+
+
+def plans(work):
+    """The steps of each query that `work` makes, as SQLite plans them."""
+    seen = {}
+
+    def note(_connection, _cursor, statement, parameters, *_rest):
+        seen[statement] = parameters
+
+    event.listen(db.engine, "before_cursor_execute", note)
+    try:
+        work()
+    finally:
+        event.remove(db.engine, "before_cursor_execute", note)
+    run = db.session.connection().exec_driver_sql
+    return [[row[3] for row in run(f"EXPLAIN QUERY PLAN {sql}", seen[sql])] for sql in seen]

@@ -113,8 +113,10 @@ class Visitor:
         return self
 
     def add(self, slug, **fields):
+        """Goes on to the checkout, unless it was refused."""
         self.get(f"/products/{slug}")
-        return self.press("Add to cart", **fields)
+        page = self.press("Add to cart", **fields)
+        return self.get("/checkout") if page.soup.select(".flashes .is-message") else page
 
     def place_order(self, **fields):
         details = {"name": "Ada Guest", "street": "1 Example Street", "city": "Utrecht"}

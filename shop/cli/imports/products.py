@@ -101,12 +101,12 @@ def _as_json(plan: Plan, currency: str) -> dict[str, Any]:
             for product in plan.products
         ],
         "problems": [asdict(problem) for problem in plan.problems],
-        "warnings": [asdict(warning) for warning in plan.file.warnings],
+        "warnings": [asdict(warning) for warning in plan.warnings],
     }
 
 
 def _describe(plan: Plan, *, imported: bool) -> None:
-    for kind, messages in (("warning", plan.file.warnings), ("problem", plan.problems)):
+    for kind, messages in (("warning", plan.warnings), ("problem", plan.problems)):
         for each in sorted(messages, key=lambda each: each.row):
             click.echo(f"Row {each.row}, {kind}: {each.message}", err=True)
     report = report_of(plan)

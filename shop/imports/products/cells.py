@@ -9,6 +9,7 @@ import nh3
 from flask_babel import gettext as _
 
 from shop.catalog.descriptions import clean_description
+from shop.catalog.pictures import MOST_ON_A_PRODUCT
 from shop.core.text import fold, one_line
 from shop.imports.products.columns import OPTION, as_mapped
 from shop.imports.products.drafts import ProductFile
@@ -30,7 +31,7 @@ from shop.shops.selling_rules import STANDARD_TAX_CLASS, UNTAXED_CLASS
 Choice = TypeVar("Choice")
 
 UNTRACKED = "untracked"
-MOST_PICTURES = 10
+MOST_PICTURES = MOST_ON_A_PRODUCT
 
 _PRICES = ("price", "regular_price", "sale_price", "original_price")
 _YES_OR_NO = {
@@ -41,6 +42,7 @@ _YES_OR_NO = {
 }
 _NOT_TRACKED = {UNTRACKED, "not tracked", "unlimited"}
 _ROUNDED_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+")
+_BETWEEN_ADDRESSES = re.compile(r"[\s,|;]+(?=https?://)")
 _MOST_UNITS = 999_999_999
 _LONGEST_ADDRESS = 2000
 
@@ -188,11 +190,17 @@ class Cells:
 
     def add_pictures(self, row: Row, addresses: list[str]) -> None:
         cell = f"{self.raw(row, 'pictures')} {self.raw(row, 'variant_picture')}".strip()
-        for address in re.split(r"[\s,|;]+(?=https?://)", cell) if cell else ():
+        for address in _BETWEEN_ADDRESSES.split(cell) if cell else ():
             if len(address.encode()) > _LONGEST_ADDRESS or not re.match("https?://", address, re.I):
                 self.file.warn(row, _("%(cell)s is not a picture's address.", cell=quoted(address)))
             elif address not in addresses and len(addresses) < MOST_PICTURES:
                 addresses.append(address)
+            elif address not in addresses:
+                message = _("A product has up to %(most)d pictures.", most=MOST_PICTURES)
+                self.file.warn(row, message)
+
+    def first_picture(self, row: Row, name: str) -> str:
+        return _BETWEEN_ADDRESSES.split(self.raw(row, name))[0]
 
     def _tax_class(self, row: Row) -> str:
         name, taxable = self.text(row, "tax_class"), self.flag(row, "taxable")

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from shop.core.text import fold
 from shop.imports.tables import Problem, Row, Unreadable
 
 
@@ -16,6 +15,8 @@ class VariantDraft:
     values: dict[str, Any]
     # The stock is still the figure that was exported, so it is news only to a new variant.
     stock_is_old: bool = False
+    # The address of its own picture.
+    picture: str = ""
 
 
 @dataclass(slots=True)
@@ -45,7 +46,3 @@ class ProductFile:
             yield
         except Unreadable as error:
             self.problems.append(Problem(row.number, error.message))
-
-
-def options_key(options: dict[str, str]) -> frozenset[tuple[str, str]]:
-    return frozenset((fold(name), fold(value)) for name, value in options.items())

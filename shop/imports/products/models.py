@@ -4,6 +4,7 @@ from enum import StrEnum
 from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
+from shop.catalog.pictures import Tie
 from shop.core import clock
 from shop.core.columns import CreatedAt, Document, Uid
 from shop.core.scope import ShopRecord
@@ -84,6 +85,9 @@ class PictureFetch(ShopRecord):
     product_id: Mapped[int] = mapped_column(ForeignKey("products.id", ondelete="CASCADE"))
     import_id: Mapped[int | None] = mapped_column(ForeignKey("product_imports.id"), index=True)
     address: Mapped[str]
+    # The variants that it shows, and the picture's name once it has been fetched.
+    shows: Mapped[tuple[Tie, ...]] = mapped_column(Document(tuple[Tie, ...]), default=())
+    picture: Mapped[str] = mapped_column(default="")
     status: Mapped[FetchStatus] = mapped_column(default=FetchStatus.PENDING)
     due_at: Mapped[datetime] = mapped_column(default=clock.now)
     attempts: Mapped[int] = mapped_column(default=0)

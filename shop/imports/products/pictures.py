@@ -1,5 +1,6 @@
 """Fetching the pictures that a file names, when the merchant has asked for that."""
 
+from dataclasses import replace
 from datetime import timedelta
 from io import BytesIO
 
@@ -7,17 +8,18 @@ from flask_babel import gettext as _
 from sqlalchemy import func, select, update
 
 from shop.catalog.models import Product
-from shop.catalog.pictures import Picture, store_picture
+from shop.catalog.pictures import Picture, Tie, store_picture
 from shop.core import clock, outbound
 from shop.core.db import db, upsert
 from shop.core.errors import Refusal
 from shop.core.images import MAX_BYTES
-from shop.core.scope import first
+from shop.core.scope import every, first
 from shop.core.transactions import transaction
 from shop.imports.products.models import FetchStatus, PictureFetch
 
 _RETRY_AFTER = timedelta(minutes=3)
 _MOST_ATTEMPTS = 3
+_AT_ONCE = 500
 
 
 def ask_for_pictures(wanted: list[tuple[int, str]], import_id: int | None) -> None:
@@ -37,6 +39,27 @@ def ask_for_pictures(wanted: list[tuple[int, str]], import_id: int | None) -> No
     )
     rows = [{"product_id": product, "address": address} | afresh for product, address in wanted]
     db.session.execute(statement, rows)
+
+
+def tie_pictures(ties: dict[int, dict[str, tuple[Tie, ...]]]) -> None:
+    """By product id and address: those that are still to be fetched, and those that are here."""
+    ids = list(ties)
+    for start in range(0, len(ids), _AT_ONCE):
+        batch = ids[start : start + _AT_ONCE]
+        fetched = {}
+        for fetch in every(PictureFetch, PictureFetch.product_id.in_(batch)):
+            fetch.shows = ties[fetch.product_id].get(fetch.address, fetch.shows)
+            fetched[fetch.picture] = fetch.address
+        for product in every(Product, Product.id.in_(batch), Product.pictures != ()):
+            product.pictures = tuple(
+                _tied(each, fetched.get(each.name), ties[product.id]) for each in product.pictures
+            )
+
+
+def _tied(picture: Picture, source: str | None, ties: dict[str, tuple[Tie, ...]]) -> Picture:
+    """This shop's own export has the picture's name in its address."""
+    named = (shows for url, shows in ties.items() if url == source or picture.name in url)
+    return replace(picture, shows=next(named, ()) or picture.shows)
 
 
 def picture_counts(import_id: int) -> dict[FetchStatus, int]:
@@ -92,5 +115,10 @@ def _attach(fetch_id: int, picture: Picture) -> None:
     pending = PictureFetch.status == FetchStatus.PENDING
     fetch = first(PictureFetch, PictureFetch.id == fetch_id, pending)
     if fetch and (product := first(Product, Product.id == fetch.product_id)):
-        product.pictures += (picture,)
-        fetch.status = FetchStatus.DONE
+        # Downloads end in any order, but the pictures keep the file's.
+        after = (PictureFetch.product_id == product.id) & (PictureFetch.id > fetch.id)
+        later = {each.picture for each in every(PictureFetch, after)}
+        had = product.pictures
+        at = next((n for n, each in enumerate(had) if each.name in later), len(had))
+        product.pictures = (*had[:at], replace(picture, shows=fetch.shows), *had[at:])
+        fetch.status, fetch.picture = FetchStatus.DONE, picture.name

@@ -1,11 +1,13 @@
 """What importing a file would change. The preview shows a plan, and the import writes one."""
 
-from collections.abc import Set
+from collections import defaultdict
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 from flask_babel import gettext as _
 
+from shop.catalog.pictures import Tie, ties_for
 from shop.core.text import fold
 from shop.imports.products.drafts import ProductDraft, ProductFile, VariantDraft
 from shop.imports.products.stored import Catalogue, Values, pair_variants
@@ -34,6 +36,8 @@ class ProductChange(Change):
     row: int
     variants: list[Change]
     pictures: list[str]
+    # The variants that each picture shows, by its address.
+    ties: dict[str, tuple[Tie, ...]] = field(default_factory=dict)
 
     @property
     def outcome(self) -> Outcome:
@@ -50,11 +54,13 @@ class Plan:
     products: list[ProductChange] = field(default_factory=list)
     # Variants whose stock the file only repeats.
     same_stock: list[int] = field(default_factory=list)
+    # The file's own, and those that only the catalogue shows.
+    warnings: list[Problem] = field(default_factory=list)
 
 
 def plan_import(file: ProductFile, *, keep_stock: Set[int] = frozenset()) -> Plan:
     """`keep_stock` is an earlier preview's `same_stock`: sales since then must not be undone."""
-    plan, catalogue = Plan(file, list(file.problems)), Catalogue()
+    plan, catalogue = Plan(file, list(file.problems), warnings=list(file.warnings)), Catalogue()
     catalogue.reserve({draft.handle for draft in file.products})
     rows_by_variant: dict[int, int] = {}
     for draft in file.products:
@@ -73,9 +79,43 @@ def plan_import(file: ProductFile, *, keep_stock: Set[int] = frozenset()) -> Pla
             else:
                 change.variants.append(_variant_change(variant, before or {}, plan, keep_stock))
         if change.variants:
+            change.ties = _ties(draft, pairs, variants)
+            if retired := _retired(draft, pairs, variants):
+                change.variants += retired
+                message = _("This product gets options, so its variant without any goes off sale.")
+                plan.warnings.append(Problem(draft.row, message))
             plan.products.append(change)
     plan.problems.sort(key=lambda problem: problem.row)
     return plan
+
+
+def _ties(
+    draft: ProductDraft, pairs: Sequence[Values | None], stored: list[Values]
+) -> dict[str, tuple[Tie, ...]]:
+    if not any(variant.picture for variant in draft.variants):
+        return {}
+    shown = defaultdict(list)
+    among = [each["options"] for each in stored if not each["archived"] and each not in pairs]
+    for variant, before in zip(draft.variants, pairs, strict=True):
+        if options := ((before or {}) | variant.values).get("options"):
+            shown[variant.picture].append(options)
+            among.append(options)
+    return {
+        address: ties_for(variants, among) if len(variants) < len(among) else ()
+        for address, variants in shown.items()
+        if address
+    }
+
+
+def _retired(
+    draft: ProductDraft, pairs: Sequence[Values | None], stored: list[Values]
+) -> list[Change]:
+    """A product that gets its first options no longer sells the variant that had none."""
+    offered = [each for each in stored if not each["archived"]]
+    if len(offered) != 1 or offered[0]["options"] or offered[0] in pairs:
+        return []
+    has_options = all("options" in variant.values for variant in draft.variants)
+    return [Change(offered[0], {"archived": True})] if has_options else []
 
 
 def _differing(values: Values, before: Values) -> Values:

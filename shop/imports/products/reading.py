@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from flask_babel import gettext as _
 
+from shop.catalog.options import options_key
 from shop.core.errors import Refusal
 from shop.core.text import fold
 from shop.imports.products.cells import Cells
-from shop.imports.products.drafts import ProductFile, options_key
+from shop.imports.products.drafts import ProductFile
 from shop.imports.products.headings import known_headings
 from shop.imports.products.sheet import read_sheet
 from shop.imports.products.woocommerce import is_woocommerce, read_woocommerce

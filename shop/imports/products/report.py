@@ -62,8 +62,8 @@ def report_of(plan: Plan) -> Report:
         pictures=sum(len(product.pictures) for product in plan.products),
         problem_count=len(plan.problems),
         problems=tuple(plan.problems[:_MOST_MESSAGES]),
-        warning_count=len(plan.file.warnings),
-        warnings=tuple(nsmallest(_MOST_MESSAGES, plan.file.warnings, key=lambda each: each.row)),
+        warning_count=len(plan.warnings),
+        warnings=tuple(nsmallest(_MOST_MESSAGES, plan.warnings, key=lambda each: each.row)),
         products=tuple(map(_product_line, shown)),
     )
 

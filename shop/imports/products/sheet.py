@@ -10,6 +10,7 @@ from shop.core.text import fold, slugify
 from shop.imports.products.cells import Cells
 from shop.imports.products.drafts import ProductDraft, VariantDraft
 from shop.imports.tables import Row, Unreadable
+from shop.imports.tables.table import quoted
 
 _LISTINGS = {
     **{listing.value: listing for listing in Listing},
@@ -75,6 +76,9 @@ def _variant(cells: Cells, row: Row, first_row: Row) -> VariantDraft:
     values: dict[str, Any] = {**cells.sku(row), **_prices(cells, row)}
     if options := cells.options(row, first_row):
         values["options"] = options
+        for listed in (value for value in options.values() if value.count(", ") > 1):
+            message = _("%(cell)s is read as one choice. Give each choice a row of its own.")
+            cells.file.warn(row, message % {"cell": quoted(listed)})
     if cells.has("tracker") and not cells.raw(row, "tracker"):
         values["stock"] = None
     else:
@@ -88,7 +92,10 @@ def _variant(cells: Cells, row: Row, first_row: Row) -> VariantDraft:
     if (archived := cells.flag(row, "archived")) is not None:
         values["archived"] = archived
     is_old = cells.raw(row, "stock") == cells.raw(row, "exported_stock")
-    return VariantDraft(row.number, values, stock_is_old=is_old)
+    # In a plain sheet a row's picture is that row's. In an export it is only the product's next.
+    is_export = cells.has("variant_picture") or cells.has("tracker") or cells.has("exported_stock")
+    picture = cells.first_picture(row, "variant_picture" if is_export else "pictures")
+    return VariantDraft(row.number, values, stock_is_old=is_old, picture=picture)
 
 
 def _prices(cells: Cells, row: Row) -> dict[str, int | None]:

@@ -8,9 +8,10 @@ from flask_babel import gettext as _
 from sqlalchemy import select
 
 from shop.catalog.models import Category, Product, Variant
+from shop.catalog.options import options_key
 from shop.core.db import db
 from shop.core.text import fold, slugify
-from shop.imports.products.drafts import ProductDraft, options_key
+from shop.imports.products.drafts import ProductDraft
 from shop.imports.tables import Unreadable
 
 Values = dict[str, Any]

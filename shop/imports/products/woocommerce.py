@@ -112,7 +112,9 @@ def _add_variant(cells: Cells, row: Row, product: ProductDraft, values: dict[str
     else:
         cells.file.warn(row, _("This row has no price, so it is left out."))
         return
-    product.variants.append(VariantDraft(row.number, values | cells.sku(row) | _stock(cells, row)))
+    values |= cells.sku(row) | _stock(cells, row)
+    picture = cells.first_picture(row, "pictures")
+    product.variants.append(VariantDraft(row.number, values, picture=picture))
 
 
 def _sale_is_on(cells: Cells, row: Row) -> bool:

@@ -6,13 +6,14 @@ from typing import Any
 from sqlalchemy import insert, select, update
 
 from shop.audit.log import Actor, record
-from shop.catalog.models import Category, Listing, Product, Variant, searchable
+from shop.catalog.models import Category, Listing, Product, Variant
+from shop.catalog.search.indexing import reindex
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS, ShopRecord, every
 from shop.core.text import fold, slugify
 from shop.core.transactions import transaction
 from shop.imports.products.drafts import ProductFile
-from shop.imports.products.pictures import ask_for_pictures
+from shop.imports.products.pictures import ask_for_pictures, tie_pictures
 from shop.imports.products.planning import Outcome, Plan, plan_import
 from shop.imports.products.stored import Values
 from shop.shops.selling_rules import STANDARD_TAX_CLASS
@@ -63,8 +64,10 @@ def import_products(
             elif variant.values:
                 changed.append({**variant.values, "id": variant.before["id"]})
     _write(Variant, new, changed)
+    reindex([ids[p.after["slug"]] for p in plan.products if p.outcome is not Outcome.UNCHANGED])
     if with_pictures:
         ask_for_pictures(pictures, import_id)
+    tie_pictures({ids[each.after["slug"]]: each.ties for each in plan.products if each.ties})
     outcomes = [product.outcome for product in plan.products]
     counts: dict[str, Any] = {outcome.value: outcomes.count(outcome) for outcome in Outcome}
     record("products.imported", name, by=by, **counts)
@@ -79,9 +82,8 @@ def _write_products(plan: Plan) -> None:
     changed: list[Values] = []
     for product in plan.products:
         if values := dict(product.values):
-            after = product.after
-            # Bulk statements pass by the model's own hook for this.
-            values["search_text"] = searchable(after["title"], after.get("summary"))
+            if product.before and "description_html" in values:
+                values["description_typed"] = None
             if "category" in values:
                 values["category_id"] = categories[fold(values.pop("category"))]
             if product.before:

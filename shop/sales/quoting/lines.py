@@ -9,7 +9,7 @@ from sqlalchemy import Row, bindparam, select
 from shop.carts.selection import Choice
 from shop.catalog.kitchens import Course, MealWindow, Menu
 from shop.catalog.models import Listing, MemberPrice, Pack, Product, Tier, Variant, variant_label
-from shop.catalog.pictures import Picture
+from shop.catalog.pictures import Picture, picture_for
 from shop.core.db import db
 from shop.core.scope import prepared
 from shop.pricing.basket import Item
@@ -150,7 +150,7 @@ def _line(
         product_uid=row.uid,
         slug=row.slug,
         sku=row.sku,
-        picture=row.pictures[0] if row.pictures else None,
+        picture=picture_for(row.pictures, row.options),
         pack=row.pack,
         capsules=row.capsules,
         pack_options=tuple(packs.get(row.product_id, ())) if row.pack else (),

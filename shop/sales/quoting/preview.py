@@ -91,6 +91,7 @@ class Preview:
             self.plan and (self.plan.plan.id, self.plan.snapshot.days),
             self.meal and (self.meal.day, self.meal.window),
             self.term and self.term.days,
+            [line.label for line in self.lines if line.choice],
             self.quote.vouchers,
             self.currency,
         )

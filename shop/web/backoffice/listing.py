@@ -32,6 +32,20 @@ def search_text() -> str:
     return request.args.get("q", "").strip()[:200]
 
 
+def narrowed(
+    query: Select[Any],
+    search: Callable[[str], ColumnElement[bool]] | None,
+    filters: Sequence[Filter],
+) -> Select[Any]:
+    """By the search and the filters in the page's address."""
+    if search and search_text():
+        query = query.where(search(search_text()))
+    for each in filters:
+        if chosen := each.options.get(request.args.get(each.name, "")):
+            query = query.where(chosen[1])
+    return query
+
+
 def list_page(
     template: str,
     query: Select[Any],
@@ -41,12 +55,7 @@ def list_page(
     **context: Any,
 ) -> str:
     """`template` extends backoffice/list.html, and gives the columns and one row."""
-    if search and search_text():
-        query = query.where(search(search_text()))
-    for each in filters:
-        if chosen := each.options.get(request.args.get(each.name, "")):
-            query = query.where(chosen[1])
-    page = page_of(query, page_number(), PAGE_SIZE)
+    page = page_of(narrowed(query, search, filters), page_number(), PAGE_SIZE)
     context |= {"page": page, "filters": filters, "searchable": search is not None}
     return render_template(template, **context)
 

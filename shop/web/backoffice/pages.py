@@ -31,6 +31,7 @@ from shop.web.backoffice import (
     webhook_endpoints,
 )
 from shop.web.backoffice.manage import (
+    bulk_products,
     coupons,
     groups,
     kitchens,
@@ -68,6 +69,7 @@ for part in (
     kitchen_lists.blueprint,
     customers.blueprint,
     products.blueprint,
+    bulk_products.blueprint,
     *variants.blueprints,
     *groups.blueprints,
     *plans.blueprints,

@@ -1,13 +1,22 @@
+from collections.abc import Sequence
+
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from shop.catalog.browsing import IS_GOODS, browse, categories, product_on_sale, suggestions
+from shop.catalog.browsing import IS_GOODS, Sort, browse, categories, product_on_sale, suggestions
+from shop.catalog.markup import to_html
 from shop.catalog.models import Product
+from shop.core.text import whole_number
+from shop.sales.quoting.member_prices import member_prices
 from shop.sales.quoting.plan_offer import first_offers
 from shop.shops.current import find_shops, shop_if_any, shop_url
+from shop.shops.phrases import translation_of
 from shop.web.access import PageRule, public
+from shop.web.forms import chosen
 from shop.web.responses import go_to, page_number, page_or_fragment
+from shop.web.sessions import viewer
 from shop.web.storefront.navigation import navigation
+from shop.web.storefront.pickers import Pickers
 
 blueprint = Blueprint("catalogue", __name__)
 
@@ -21,10 +30,16 @@ def home() -> ResponseReturnValue:
     slug = request.args.get("category")
     category = next((c for c in known if c.slug == slug), None) or (abort(404) if slug else None)
     search = request.args.get("q", "")[:100]
+    sort, in_stock = chosen(Sort, request.args.get("sort")), "in_stock" in request.args
+    products = browse(
+        category=category, search=search, page=page_number(), sort=sort, in_stock=in_stock
+    )
     return page_or_fragment(
         "storefront/catalogue/home.html",
         "storefront/catalogue/_results.html",
-        products=browse(category=category, search=search, page=page_number()),
+        products=products,
+        sort=sort,
+        in_stock=in_stock,
         categories=known,
         category=category,
         search=search,
@@ -36,11 +51,22 @@ def home() -> ResponseReturnValue:
 @public
 def product(slug: str) -> ResponseReturnValue:
     found = product_on_sale(Product.slug == slug, IS_GOODS)
+    pickers = Pickers(found)
+    description = translation_of(found.description_html)
     return render_template(
         "storefront/catalogue/product.html",
         product=found,
+        pickers=pickers,
+        variant=pickers.first_shown(whole_number(request.args.get("variant"))),
+        description=to_html(description) if description else found.description_html,
         suggested=suggestions([found.id], category_id=found.category_id),
     )
+
+
+@blueprint.app_template_global()
+def prices_for_member(products: Sequence[Product]) -> dict[int, int]:
+    user = viewer()
+    return member_prices(products, user.id) if user and navigation().has_member_prices else {}
 
 
 def _list_shops() -> ResponseReturnValue:

@@ -14,6 +14,7 @@ from shop.core.scope import prepared
 from shop.plans.models import FREE_PLAN_KEY, Plan, PlanKind
 from shop.shops.models import Shop
 from shop.shops.pages import InfoPage
+from shop.subscriptions.memberships import CURRENT_TIER
 from shop.web.sessions import viewer
 from shop.web.storefront.cart import CART_KEY
 
@@ -34,6 +35,7 @@ _FACTS = prepared(
         select(
             func.aggregate_strings(InfoPage.slug + " " + InfoPage.title, "\n")
         ).scalar_subquery(),
+        CURRENT_TIER,
         Shop.id,
     ).limit(1)
 )
@@ -48,16 +50,19 @@ class Navigation:
     cart_units: int
     # Slug and title.
     pages: list[list[str]]
+    has_member_prices: bool
 
 
 def navigation() -> Navigation:
     if "navigation" not in g:
         user = viewer()
         whose = {"customer_id": user and user.id, "token": None if user else session.get(CART_KEY)}
-        *offered, cart, pages, _shop = db.session.execute(_FACTS, whose).one()
+        *offered, cart, pages, tier, _shop = db.session.execute(_FACTS, whose).one()
         goods, kitchens, memberships, meal_plans = map(bool, offered)
         links = sorted(page.split(" ", 1) for page in pages.split("\n")) if pages else []
         units = cart.units if cart else 0
-        g.navigation = Navigation(goods, kitchens, memberships, meal_plans, units, links)
+        g.navigation = Navigation(
+            goods, kitchens, memberships, meal_plans, units, links, bool(tier)
+        )
     found: Navigation = g.navigation
     return found

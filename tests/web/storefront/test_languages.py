@@ -29,7 +29,7 @@ def test_a_chosen_language_stays_for_pages_money_and_mail(vita, visit):
     visitor.get("/")
     visitor.follow("Nederlands")
     visitor.get("/products/shaker-bottle")
-    page = visitor.press("In winkelwagen")
+    page = visitor.press("Nu kopen")
     assert (page.soup.html["lang"], page.read("#total")) == ("nl", "€ 30,25")
     details = {"name": "Ada", "email": "ada@example.com", "street": "Straat 1", "city": "Delft"}
     visitor.press("Bestelling plaatsen", details)

@@ -55,21 +55,26 @@ class Editor(Generic[Record]):
     def context(self, record: Record) -> dict[str, Any]:
         return {}
 
+    def is_saving(self) -> bool:
+        """False when a button only asks for the form again."""
+        return True
+
+    def page(self, form: Form, **context: Any) -> ResponseReturnValue:
+        return form.page(self.template, **context)
+
     def handle(self, record: Record, title: str, *, is_new: bool = False) -> ResponseReturnValue:
         stored = self._stored(record, is_new=is_new)
         form = self._form(record, data=_values(stored))
         shown = {name: digest(value) for name, value in _values(stored).items()}
         if form.is_submitted():
             shown = {name: request.form.get(_SHOWN + name, "") for name in shown}
-        if form.accepted():
+        if self.is_saving() and form.accepted():
             with form.showing_refusals():
                 self._save(record, form, shown, is_new=is_new)
                 flash(_("Saved."))
                 return go_to(self.url_after_saving(record))
         context = {} if is_new else self.context(record)
-        return form.page(
-            self.template, title=title, record=record, is_new=is_new, shown=shown, **context
-        )
+        return self.page(form, title=title, record=record, is_new=is_new, shown=shown, **context)
 
     def _form(self, record: Record, **arguments: Any) -> Form:
         form = self.form_class(**arguments)

@@ -46,6 +46,7 @@ class Screens(Editor[Record]):
     searched: ClassVar[Sequence[str]] = ("name",)
     # Whatever can be sold is archived on its form instead.
     deletable = False
+    list_template = "backoffice/editing/list.html"
 
     def name_of(self, record: Record) -> str:
         return str(getattr(record, self.searched[0]))
@@ -89,7 +90,7 @@ class Screens(Editor[Record]):
 
         def index() -> ResponseReturnValue:
             return list_page(
-                "backoffice/editing/list.html",
+                self.list_template,
                 self.query(),
                 search=self.search,
                 filters=self.filters(),

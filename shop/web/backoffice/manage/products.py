@@ -1,32 +1,40 @@
-"""Products and dishes, with their pictures."""
+"""Products and dishes, with their variants and pictures on one screen."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from flask import request, url_for
+from flask import abort, g, request, url_for
+from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from sqlalchemy import ColumnElement, Select, and_, select
 from sqlalchemy.orm import selectinload
 from wtforms import BooleanField, MultipleFileField
 
+from shop.audit import log as audit
 from shop.catalog.browsing import IS_GOODS, matching
-from shop.catalog.descriptions import clean_description
 from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu
+from shop.catalog.markup import is_html, to_html, to_text
 from shop.catalog.models import Category, Listing, Product, Variant
-from shop.catalog.pictures import Picture, store_picture
+from shop.catalog.options import sku_ending
+from shop.catalog.pictures import MOST_ON_A_PRODUCT, Picture, store_picture
 from shop.core.errors import Refusal
 from shop.core.ids import readable_code
 from shop.core.scope import first
 from shop.core.text import slugify
-from shop.shops.formats import format_money
+from shop.web.access import requires
 from shop.web.backoffice.editing import options
 from shop.web.backoffice.editing.fields import CountField, MoneyField, PickField
-from shop.web.backoffice.editing.screens import Column, Screens
+from shop.web.backoffice.editing.screens import Screens
 from shop.web.backoffice.listing import Filter, filter_by
+from shop.web.backoffice.product_screen.gallery import Gallery
+from shop.web.backoffice.product_screen.grid import Grid
 from shop.web.forms import Form, line_field, text_field
+from shop.web.responses import wants_fragment
+from shop.web.sessions import signed_in_user
 
-_MOST_PICTURES = 12
+_LONGEST_LOGGED = 4000
+_REFRESHING = {"refresh", "earlier", "later"}
 _OF_THE_VARIANT = ("price", "original_price", "stock", "sku")
 _OF_DISHES = ("menu", "course", "only_window")
 
@@ -46,18 +54,53 @@ class ProductForm(Form):
     needs_shipping = BooleanField(_l("Needs delivery"), default=True)
     summary = text_field(_l("Summary"), most=300)
     description_html = text_field(
-        _l("Description"), most=50_000, rows=6, hint=_l("Plain text, or simple HTML.")
+        _l("Description"),
+        most=500_000,
+        rows=5,
+        hint=_l(
+            "Start a line with - for a list or ## for a heading. Put **stars** round bold words."
+        ),
     )
     new_pictures = MultipleFileField(_l("Add pictures"), render_kw={"accept": "image/*"})
 
 
-def _price(product: Product) -> str:
-    return format_money(product.cheapest.price) if product.cheapest else ""
+class _Description:
+    """Stands between the form, which has it as typed, and the product, which shows it as HTML."""
+
+    def __init__(self, product: Product) -> None:
+        self._product = product
+
+    @property
+    def description_html(self) -> str:
+        return self._product.description_typed or to_text(self._product.description_html or "")
+
+    @description_html.setter
+    def description_html(self, typed: str) -> None:
+        self._product.description_html = to_html(typed, before=self._product.description_html or "")
+        self._product.description_typed = None if is_html(typed) else typed
 
 
-def _stock(product: Product) -> int | str:
-    counts = [variant.stock for variant in product.offered if variant.stock is not None]
-    return sum(counts) if counts else ""
+def _grid(product: Product, *, saving: bool = False) -> Grid:
+    return Grid(product, request.form, saving=saving)
+
+
+def _only_variant(product: Product) -> Variant | None:
+    variants = product.offered or product.variants
+    return variants[0] if len(variants) == 1 else None
+
+
+def _uploads() -> tuple[list[Picture], list[str]]:
+    """Stored whatever else is wrong with the form, since a browser cannot be handed them back."""
+    if "uploads" not in g:
+        g.uploads = pictures, mistakes = [], []
+        files = [file for file in request.files.getlist("new_pictures") if file]
+        for file in files[: MOST_ON_A_PRODUCT + 1]:
+            try:
+                pictures.append(store_picture(file.stream, field="new_pictures"))
+            except Refusal as refusal:
+                mistakes.append(f"{file.filename}: {refusal.message}")
+    found: tuple[list[Picture], list[str]] = g.uploads
+    return found
 
 
 class Products(Screens[Product]):
@@ -65,11 +108,7 @@ class Products(Screens[Product]):
     title, add_title = _l("Products"), _l("Add a product")
     template = "backoffice/manage/product.html"
     searched = ("title",)
-    columns = (
-        Column(_l("Status"), lambda product: product.listing),
-        Column(_l("Stock"), _stock, numeric=True),
-        Column(_l("Price"), _price, numeric=True),
-    )
+    list_template = "backoffice/products/index.html"
 
     def additions(self) -> list[tuple[Any, str]]:
         return [*super().additions(), (_("Import a file"), url_for("admin.product_import.index"))]
@@ -99,23 +138,38 @@ class Products(Screens[Product]):
 
     def left_out(self, record: Product) -> tuple[str, ...]:
         of_other_kind = ("needs_shipping", "description_html") if record.kitchen_id else _OF_DISHES
-        return (*of_other_kind, *(() if len(record.variants) == 1 else _OF_THE_VARIANT))
+        in_grid = "options-shown" in request.form and not _grid(record).is_plain
+        return (*of_other_kind, *(_OF_THE_VARIANT if in_grid or not _only_variant(record) else ()))
 
     def holder(self, record: Product, field: str) -> Any:
-        return record.variants[0] if field in _OF_THE_VARIANT else record
+        if field == "description_html":
+            return _Description(record)
+        return _only_variant(record) if field in _OF_THE_VARIANT else record
+
+    def is_saving(self) -> bool:
+        return request.method == "POST" and not request.form.keys() & _REFRESHING
+
+    def page(self, form: Form, **context: Any) -> ResponseReturnValue:
+        pictures, mistakes = _uploads()
+        form["new_pictures"].errors = mistakes or form["new_pictures"].errors
+        grid = _grid(context["record"], saving=self.is_saving())
+        gallery = Gallery(context["record"], request.form, pictures, grid.options)
+        template = "backoffice/products/_parts.html" if wants_fragment() else self.template
+        return form.page(template, grid=grid, gallery=gallery, sku_ending=sku_ending, **context)
 
     def read_uploads(self, form: Form) -> list[Picture]:
-        files = [file for file in form["new_pictures"].data or () if file]
-        return [store_picture(file, field="new_pictures") for file in files[:_MOST_PICTURES]]
+        pictures, mistakes = _uploads()
+        if mistakes:
+            raise Refusal(mistakes[0], field="new_pictures")
+        return pictures
 
     def finish(self, record: Product, uploads: list[Picture]) -> None:
-        record.description_html = clean_description(record.description_html or "")
-        removed, main = request.form.getlist("remove_picture"), request.form.get("main_picture")
-        kept = (picture for picture in record.pictures if picture.name not in removed)
-        record.pictures = (*sorted(kept, key=lambda picture: picture.name != main), *uploads)
-        if uploads and len(record.pictures) > _MOST_PICTURES:
-            message = _("A product has up to %(most)d pictures.", most=_MOST_PICTURES)
-            raise Refusal(message, field="new_pictures")
+        grid = _grid(record, saving=True)
+        grid.check()
+        record.pictures = Gallery(record, request.form, uploads, grid.options).to_save()
+        if (changes := grid.save()) and record.id:
+            described = "; ".join(changes)[:_LONGEST_LOGGED]
+            audit.record("product.changed", record.title, by=signed_in_user(), changes=described)
         if not record.slug:
             # Made once, so that links to the product outlive a new title.
             slug = slugify(record.title) or "product"
@@ -127,3 +181,11 @@ class Products(Screens[Product]):
 
 
 blueprint = Products().blueprint("products")
+
+
+@blueprint.post("/pictures")
+@requires(Products.permission)
+def add_picture() -> ResponseReturnValue:
+    """Answers with its name, for a form that is still being filled in."""
+    file = request.files.get("picture") or abort(400)
+    return store_picture(file.stream, field="picture").name, {"Content-Type": "text/plain"}

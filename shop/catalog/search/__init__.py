@@ -1,0 +1,1 @@
+"""Finding products by their words, from tables that both databases read alike."""

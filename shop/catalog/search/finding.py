@@ -1,0 +1,130 @@
+"""Turns typed words into conditions on products, from the best kind of match to the loosest.
+
+One statement first counts each word's products, up to a point. A rare word then leads straight to
+its few products. Where every word is common, products are read in order until the page is full.
+Neither grows with the catalogue, unless common words seldom meet.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sqlalchemy import (
+    ColumnElement,
+    CompoundSelect,
+    Select,
+    false,
+    func,
+    or_,
+    select,
+    union_all,
+)
+
+from shop.catalog.models import Product
+from shop.catalog.search.tables import SPELLINGS, WORDS
+from shop.catalog.search.words import (
+    SHORTEST_PART,
+    is_code,
+    singulars_and_plurals,
+    slips_of,
+    typed_words,
+)
+from shop.core.db import db
+from shop.core.scope import scoped_shop_id
+
+Conditions = list[ColumnElement[bool]]
+
+COMMON = 400
+_MOST_WORDS = 8
+_MOST_SPELLINGS = 200
+_LAST_LETTER = "\U0010ffff"
+
+
+@dataclass(eq=False)
+class _Need:
+    """A product meets it with a word that fits any of `fits`."""
+
+    fits: Conditions
+    in_title: bool
+    # How many entries of the index do, counted up to `COMMON`.
+    count: int = 0
+
+    def products(self) -> CompoundSelect[int]:
+        places = WORDS.c.in_title.in_([True] if self.in_title else [True, False])
+        own = select(WORDS.c.product_id).where(WORDS.c.shop_id == scoped_shop_id(), places)
+        return union_all(*(own.where(fit) for fit in self.fits))
+
+    def is_met(self) -> ColumnElement[bool]:
+        own = select(WORDS.c.word).where(WORDS.c.product_id == Product.id, or_(*self.fits))
+        # With an offset, PostgreSQL looks each product up instead of gathering every match first.
+        return (own.where(WORDS.c.in_title) if self.in_title else own).offset(0).exists()
+
+
+@dataclass
+class _Word:
+    text: str
+    whole_in_title: _Need
+    in_title: _Need
+    anywhere: _Need
+
+
+def ranks(search: str) -> list[Conditions]:
+    """Each rank includes those before it, so the last is every match."""
+    words = _counted(_as_typed(text) for text in typed_words(search)[:_MOST_WORDS])
+    known = [word for word in words if word.anywhere.count]
+    words = known + _counted(_slipped(word.text) for word in words if not word.anywhere.count)
+    if not words or not all(word.anywhere.count for word in words):
+        return [[false()]] if search.strip() else [[]]
+    anywhere = [word.anywhere for word in words]
+    wanted = [[word.whole_in_title for word in words], [word.in_title for word in words]]
+    if len(words) > 1:
+        fits = [fit for word in words for fit in word.in_title.fits]
+        wanted.append([*anywhere, _Need(fits, True, sum(word.in_title.count for word in words))])
+    possible = [needs for needs in (*wanted, anywhere) if all(need.count for need in needs)]
+    return [_conditions(needs) for needs in possible]
+
+
+def _conditions(needs: list[_Need]) -> Conditions:
+    rarest, *others = sorted(needs, key=lambda need: need.count)
+    leading = Product.id.in_(rarest.products()) if rarest.count < COMMON else rarest.is_met()
+    return [leading, *(need.is_met() for need in others)]
+
+
+def _as_typed(text: str) -> _Word:
+    forms = singulars_and_plurals(text)
+    other_forms = [form for form in forms if not form.startswith(text)]
+    fits: Conditions = [_begins(WORDS.c.word, text)]
+    if other_forms:
+        fits.append(WORDS.c.word.in_(other_forms))
+    if len(text) >= SHORTEST_PART and not is_code(text):
+        fits.append(WORDS.c.word.in_(_spelt(_begins(SPELLINGS.c.spelling, text))))
+    return _Word(
+        text, _Need([WORDS.c.word.in_(forms)], True), _Need(fits, True), _Need(fits, False)
+    )
+
+
+def _slipped(text: str) -> _Word:
+    """Only for a word that no product has: a shop with shirts shows no skirts for "shirt"."""
+    shorter = [form for form in singulars_and_plurals(text) if len(form) <= len(text)]
+    keys = [key for form in shorter for key in slips_of(form)]
+    fits: Conditions = [WORDS.c.word.in_(_spelt(SPELLINGS.c.spelling.in_(keys)))]
+    return _Word(text, _Need(fits, True), _Need(fits, True), _Need(fits, False))
+
+
+def _begins(column: ColumnElement[str], text: str) -> ColumnElement[bool]:
+    return (column >= text) & (column <= text + _LAST_LETTER)
+
+
+def _spelt(condition: ColumnElement[bool]) -> Select[str]:
+    found = select(SPELLINGS.c.word).where(SPELLINGS.c.shop_id == scoped_shop_id(), condition)
+    return found.order_by(SPELLINGS.c.spelling, SPELLINGS.c.word).limit(_MOST_SPELLINGS)
+
+
+def _counted(words: Iterable[_Word]) -> list[_Word]:
+    found = list(words)
+    needs = [need for word in found for need in (word.whole_in_title, word.in_title, word.anywhere)]
+    if needs:
+        samples = (need.products().limit(COMMON).subquery() for need in needs)
+        counts = (select(func.count()).select_from(each).scalar_subquery() for each in samples)
+        for need, count in zip(needs, db.session.execute(select(*counts)).one(), strict=True):
+            need.count = count
+    return found
