@@ -66,7 +66,7 @@ def upgrade():
 
     with op.batch_alter_table("picture_fetches", schema=None) as batch_op:
         batch_op.add_column(sa.Column("shows", sa.Text(), nullable=False, server_default="[]"))
-        batch_op.add_column(sa.Column("picture", sa.Text(), nullable=False, server_default=""))
+        batch_op.add_column(sa.Column("picture", sa.Text(), nullable=True))
 
     with op.batch_alter_table("products", schema=None) as batch_op:
         batch_op.add_column(sa.Column("description_typed", sa.Text(), nullable=True))
@@ -95,9 +95,7 @@ def upgrade():
 
     with op.batch_alter_table("shops", schema=None) as batch_op:
         batch_op.add_column(sa.Column("other_languages", sa.Text(), nullable=True))
-        batch_op.add_column(
-            sa.Column("phrases_stamp", sa.Text(), nullable=False, server_default="")
-        )
+        batch_op.add_column(sa.Column("phrases_stamp", sa.Text(), nullable=True))
 
     # Once the tables are up to date, whatever has no search text is indexed.
     op.execute("UPDATE products SET search_text = ''")

@@ -50,7 +50,7 @@ class Shop(Base):
     # Those that it offers besides that one. None is all of them.
     other_languages: Mapped[tuple[str, ...] | None] = mapped_column(Document(tuple[str, ...]))
     # Changes with any translation of the merchant's words, so that every process forgets the old.
-    phrases_stamp: Mapped[str] = mapped_column(default="")
+    phrases_stamp: Mapped[str | None]
     tax_included: Mapped[bool] = mapped_column(default=False)
     tax_name: Mapped[str] = mapped_column(default="")
     tax_rates: Mapped[tuple[TaxRate, ...]] = mapped_column(

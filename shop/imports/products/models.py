@@ -87,7 +87,7 @@ class PictureFetch(ShopRecord):
     address: Mapped[str]
     # The variants that it shows, and the picture's name once it has been fetched.
     shows: Mapped[tuple[Tie, ...]] = mapped_column(Document(tuple[Tie, ...]), default=())
-    picture: Mapped[str] = mapped_column(default="")
+    picture: Mapped[str | None]
     status: Mapped[FetchStatus] = mapped_column(default=FetchStatus.PENDING)
     due_at: Mapped[datetime] = mapped_column(default=clock.now)
     attempts: Mapped[int] = mapped_column(default=0)
