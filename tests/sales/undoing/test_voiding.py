@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 
+from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.scope import one
@@ -122,7 +123,8 @@ def test_a_refunded_meal_gives_back_no_voucher_of_a_plan_whose_payment_was_undon
     meal = buy(lunch(2, vouchers=1), family)
     undo_payment(pack)
     refund_order(meal, "Not cooked", by=user("admin"), amount=meal.total)
-    assert (spendable_count(family.id), list(discrepancies())) == (0, [])
+    assert db.session.scalar(spendable_count(family.id)) == 0
+    assert list(discrepancies()) == []
 
 
 def test_staff_first_see_which_vouchers_were_spent_and_gifts_are_withdrawn(tiffin):
