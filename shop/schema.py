@@ -37,6 +37,7 @@ import shop.shops.pages
 import shop.shops.phrases
 import shop.subscriptions.models
 import shop.subscriptions.periods
+import shop.subscriptions.standing
 import shop.trades.models
 import shop.transfers.models
 import shop.vouchers.models  # noqa: F401

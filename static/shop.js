@@ -133,8 +133,20 @@ on("htmx:load", (event) => {
   }
   event.target.querySelector("[aria-invalid=true], [data-alert]")?.focus();
 });
+// Each press is sent after the one before it, with the form as it was when it was pressed.
+let turn = Promise.resolve();
+function sendInTurn(form, button) {
+  const values = { ...Object.fromEntries(new FormData(form)), [button.name]: button.value };
+  const target = form.dataset.inTurn;
+  const swapping = target ? { source: target, target, swap: "outerHTML" } : { source: form, swap: "none" };
+  turn = turn.then(() => htmx.ajax("POST", form.action, { ...swapping, values })).catch(() => {});
+}
 on("submit", (event) => {
   const form = event.target;
+  if (form.hasAttribute("data-in-turn") && event.submitter?.name && window.htmx) {
+    event.preventDefault();
+    sendInTurn(form, event.submitter);
+  }
   if (form.dataset.confirm && !confirm(form.dataset.confirm)) return event.preventDefault();
   if (event.defaultPrevented || form.method !== "post") return;
   if (form.hasAttribute("data-keep") || form.hasAttribute("data-forget")) drafts((kept) => kept.clear());

@@ -7,9 +7,10 @@ from flask_babel import gettext as _
 
 from shop.accounts.models import User
 from shop.carts.models import Cart
-from shop.carts.selection import MOST_LINES, MOST_UNITS, Selection
+from shop.carts.selection import MOST_LINES, MOST_MEALS, MOST_UNITS, OtherMeal, Selection
 from shop.carts.store import find_cart, save_selection
-from shop.catalog.kitchens import MealWindow
+from shop.catalog.kitchens import Kitchen, MealWindow
+from shop.catalog.menus import serving_problem
 from shop.catalog.models import Product, Variant
 from shop.catalog.stock import OutOfStock
 from shop.core.db import db
@@ -44,12 +45,26 @@ def add_to_cart(
         raise Refusal(message, field="quantity")
     if variant.stock is not None and wanted > variant.stock:
         raise OutOfStock(variant.product.title, variant.stock)
-    selection = selection.plus(variant.product_id, variant.id, quantity, attributes)
-    if len(selection.items) > MOST_LINES:
+    if slot and (kitchen := variant.product.kitchen):
+        _require_served(kitchen, variant.product, *slot)
+        selection = selection.plus_dish(variant.product_id, variant.id, quantity, *slot)
+    else:
+        selection = selection.plus(variant.product_id, variant.id, quantity, attributes)
+    if len(selection.other_meals) >= MOST_MEALS:
+        raise Refusal(_("A cart holds up to %(most)d meals.", most=MOST_MEALS))
+    if len(selection.all_items) > MOST_LINES:
         raise Refusal(_("A cart holds up to %(most)d different items.", most=MOST_LINES))
-    if slot:
-        selection = replace(selection, meal_day=slot[0], meal_window=slot[1])
     save_selection(cart, selection)
+
+
+def _require_served(kitchen: Kitchen, dish: Product, day: date, window: MealWindow) -> None:
+    """The menu on the screen may still be another day's."""
+    if closed := kitchen.why_closed(day, window):
+        raise Refusal(closed)
+    if dish.only_window not in (None, window):
+        raise Refusal(_("%(title)s is not served at that meal.", title=dish.title))
+    if problem := serving_problem(kitchen, dish.id, dish.title, day):
+        raise problem
 
 
 @retry_when_stale
@@ -85,9 +100,16 @@ def _merged(saved: Selection, guest: Selection) -> tuple[Selection, list[str]]:
         coupon_code=guest.coupon_code or saved.coupon_code,
         term_days=guest.term_days or saved.term_days,
     )
-    for choice in guest.items:
-        if variant := variants.get(choice.variant_id):
-            merged = merged.plus(variant.product_id, variant.id, choice.quantity, choice.attributes)
+    if guest.meal_day and guest.meal_window:
+        merged = _with_meals(
+            merged, saved, OtherMeal(guest.meal_day, guest.meal_window, guest.items)
+        )
+    else:
+        for choice in guest.items:
+            if variant := variants.get(choice.variant_id):
+                merged = merged.plus(
+                    variant.product_id, variant.id, choice.quantity, choice.attributes
+                )
     for choice in reversed(merged.items):
         variant = variants.get(choice.variant_id)
         if variant and variant.stock is not None:
@@ -99,6 +121,23 @@ def _merged(saved: Selection, guest: Selection) -> tuple[Selection, list[str]]:
         merged = replace(merged, items=merged.items[:MOST_LINES])
         notices.append(_("A cart holds up to %(most)d different items.", most=MOST_LINES))
     return merged, notices
+
+
+def _with_meals(merged: Selection, saved: Selection, guests_first: OtherMeal) -> Selection:
+    """The dishes of both carts keep their days."""
+    added = (guests_first, *merged.other_meals)
+    merged = replace(
+        merged,
+        meal_day=saved.meal_day,
+        meal_window=saved.meal_window,
+        other_meals=saved.other_meals,
+    )
+    for meal in added:
+        for each in meal.items:
+            merged = merged.plus_dish(
+                each.product_id, each.variant_id, each.quantity, meal.day, meal.window
+            )
+    return merged
 
 
 def _goes_with(selection: Selection, product: Product) -> bool:

@@ -1,17 +1,25 @@
-"""Delivery zones, kitchens, and when they stop taking orders."""
+"""Delivery zones and kitchens: when they cook, what they serve and when they stop taking orders.
 
+Every meal's price needs its kitchen's closures and servings, so they are stored on its row.
+"""
+
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 
+from flask_babel import gettext as _
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from shop.core import clock
-from shop.core.columns import Minor, Uid
+from shop.core.columns import Document, Minor, Uid
 from shop.core.scope import ShopRecord, every
 from shop.shops.current import current_shop
+from shop.shops.formats import format_day
 
 DAYS_AHEAD = 7
+WEEKDAYS = range(7)
+_A_MONDAY = date(2024, 1, 1)
 
 
 class Menu(StrEnum):
@@ -27,6 +35,37 @@ class Course(StrEnum):
 class MealWindow(StrEnum):
     LUNCH = "lunch"
     DINNER = "dinner"
+
+
+@dataclass(frozen=True, slots=True)
+class Closure:
+    """A holiday, or a day on which something went wrong."""
+
+    first_day: date
+    last_day: date
+    announced_at: datetime
+    # None is both meals.
+    window: MealWindow | None = None
+    reason: str = ""
+
+    def covers(self, day: date, window: MealWindow) -> bool:
+        return self.first_day <= day <= self.last_day and self.window in (None, window)
+
+
+@dataclass(frozen=True, slots=True)
+class Serving:
+    """When a dish is on the menu. With no weekdays and no dates, that is every day."""
+
+    product_id: int
+    # None is not marked either way.
+    veg: bool | None = None
+    weekdays: tuple[int, ...] = ()
+    dates: tuple[date, ...] = ()
+    sold_out_on: date | None = None
+
+    def is_on(self, day: date) -> bool:
+        daily = not (self.weekdays or self.dates)
+        return daily or day.weekday() in self.weekdays or day in self.dates
 
 
 class Zone(ShopRecord):
@@ -47,6 +86,26 @@ class Kitchen(ShopRecord):
     dinner_cutoff: Mapped[time] = mapped_column(default=time(21))
     delivery_fee: Mapped[Minor] = mapped_column(default=0)
     archived: Mapped[bool] = mapped_column(default=False)
+    lunch_from: Mapped[time | None]
+    lunch_until: Mapped[time | None]
+    dinner_from: Mapped[time | None]
+    dinner_until: Mapped[time | None]
+    # Main courses at one lunch or dinner. None is any number.
+    capacity: Mapped[int | None]
+    # Monday is 0.
+    closed_weekdays: Mapped[tuple[int, ...]] = mapped_column(
+        Document(tuple[int, ...]), default=(), server_default="[]"
+    )
+    closures: Mapped[tuple[Closure, ...]] = mapped_column(
+        Document(tuple[Closure, ...]), default=(), server_default="[]"
+    )
+    servings: Mapped[tuple[Serving, ...]] = mapped_column(
+        Document(tuple[Serving, ...]), default=(), server_default="[]"
+    )
+    # With any, it cooks only for those who hold one of these plans.
+    plan_ids: Mapped[tuple[int, ...]] = mapped_column(
+        Document(tuple[int, ...]), default=(), server_default="[]"
+    )
 
     zone: Mapped[Zone] = relationship(lazy="joined", innerjoin=True)
 
@@ -61,7 +120,43 @@ class Kitchen(ShopRecord):
 
     def next_open_slot(self, only: MealWindow | None = None) -> tuple[date, MealWindow]:
         slots = ((day, w) for day in orderable_days() for w in MealWindow if only in (None, w))
-        return next(slot for slot in slots if self.is_open(*slot))
+        in_time = [slot for slot in slots if self.is_open(*slot)]
+        return next((slot for slot in in_time if self.cooks(*slot)), in_time[0])
+
+    def closure_on(self, day: date, window: MealWindow) -> Closure | None:
+        return next((each for each in self.closures if each.covers(day, window)), None)
+
+    def cooks(self, day: date, window: MealWindow) -> bool:
+        return day.weekday() not in self.closed_weekdays and not self.closure_on(day, window)
+
+    def why_closed(self, day: date, window: MealWindow) -> str:
+        """Empty when it cooks that meal."""
+        if self.cooks(day, window):
+            return ""
+        closed = _("%(name)s is closed on %(day)s.", name=self.name, day=day_name(day))
+        closure = self.closure_on(day, window)
+        return f"{closed} {closure.reason}".strip() if closure else closed
+
+    def delivery_times(self, window: MealWindow) -> str:
+        lunch, dinner = (self.lunch_from, self.lunch_until), (self.dinner_from, self.dinner_until)
+        times = lunch if window is MealWindow.LUNCH else dinner
+        return "–".join(f"{each:%H:%M}" for each in times if each)
+
+    def serving(self, product_id: int) -> Serving:
+        listed = (each for each in self.servings if each.product_id == product_id)
+        return next(listed, None) or Serving(product_id)
+
+
+def day_name(day: date) -> str:
+    return format_day(day, "EEE d MMM")
+
+
+def weekday_name(weekday: int, pattern: str = "EEE") -> str:
+    return format_day(_A_MONDAY + timedelta(days=weekday), pattern)
+
+
+def meal_name(day: date, window: MealWindow) -> str:
+    return f"{_('Lunch') if window is MealWindow.LUNCH else _('Dinner')}, {day_name(day)}"
 
 
 def orderable_days() -> list[date]:

@@ -92,3 +92,8 @@ class Ticket:
         new = upsert(KeptAnswer).values(key=self.key, request=self.request)
         inserted = new.on_conflict_do_nothing().returning(KeptAnswer.id)
         return db.session.scalars(inserted).first() is not None
+
+
+def is_repeat(form_key: str, *deed: object) -> bool:
+    """Whether this showing of a form has done this before. Ask inside the deed's transaction."""
+    return bool(form_key) and not Ticket.of(repr((form_key, deed)).encode(), b"")._insert()

@@ -5,7 +5,7 @@ from datetime import time
 from decimal import Decimal
 
 from shop.carts.selection import PlanChoice, Selection
-from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu, Zone
+from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu, Serving, Zone
 from shop.catalog.models import Product, Variant
 from shop.core.text import slugify
 from shop.demo.drawings import draw_plate
@@ -37,8 +37,11 @@ _MAINS = {
     "Green Bowl": (
         ("Millet Khichdi", "Foxtail millet, moong dal and vegetables.", 130, (_DAL,)),
         ("Rajma Bowl", "Kidney beans, brown rice and salad.", 125, (_CURRY, _RICE, _GREENS)),
+        ("Chole Bowl", "Chickpeas, millet rotis and onion salad.", 125, (_CURRY, _ROTI, _GREENS)),
     ),
 }  # fmt: skip
+# By weekday, from Monday as 0. The other dishes are served every day.
+_SPECIALS = {"Chole Bowl": (1, 4)}
 
 
 def shop() -> Shop:
@@ -113,6 +116,7 @@ def _plan(
             position=1 + per_day // 2,
             badge=badge,
             highlights=highlights,
+            free_delivery="No delivery charges" in highlights,
             shareable=badge == "FAMILY",
             prices=[cost],
         )
@@ -142,4 +146,10 @@ def _menus(kitchen: Kitchen) -> Variant:
         )
         for title, summary, rupees, foods, menu, course in dishes
     ]
+    kitchen.servings = tuple(
+        Serving(dish.id, veg="Fish" not in dish.title, weekdays=_SPECIALS.get(dish.title, ()))
+        for dish in products
+    )
+    kitchen.lunch_from, kitchen.lunch_until = time(12, 30), time(13, 30)
+    kitchen.dinner_from, kitchen.dinner_until = time(21, 30), time(22, 15)
     return products[0].variants[0]

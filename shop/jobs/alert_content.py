@@ -65,7 +65,7 @@ def _orders(feed: Feed) -> News | None:
     handled = select(Event.id).where(Event.order_id == Order.id, Event.actor_id == feed.user_id)
     placed = select(Order).where(
         _happened(feed, _PLACED),
-        Order.origin != Origin.RENEWAL,
+        Order.origin.not_in([Origin.RENEWAL, Origin.STANDING]),
         Order.status.not_in([OrderStatus.CANCELLED, OrderStatus.EXPIRED]),
         ~handled.exists(),
     )

@@ -1,7 +1,7 @@
 """Writes an email from its template, as text and as HTML."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from flask import current_app
@@ -21,6 +21,7 @@ from shop.subscriptions.models import Subscription
 
 # Besides names, the facts that a customer may have typed.
 _TYPED = {"order_cancelled": "reason", "payment_submitted": "transaction_id"}
+_DAYS = ("first_day", "last_day")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def write_letter(message: Message) -> Letter:
         facts["subscription"] = first(Subscription, Subscription.id == subscription_id)
     if ends_at := facts.get("ends_at"):
         facts["ends_at"] = datetime.fromisoformat(ends_at)
+    facts |= {key: date.fromisoformat(facts[key]) for key in _DAYS if key in facts}
     facts |= {"order_rows": _order_rows, "transfer_rows": _transfer_rows}
     templates = current_app.jinja_env
     with force_locale(facts.pop("language") or shop.language):

@@ -15,6 +15,7 @@ from shop.sales.paying.claims import report_old_claims
 from shop.sales.renewing.mandate_upkeep import stop_outlived_mandates
 from shop.sales.upkeep.due_work import expire_due, make_renewals, send_reminders
 from shop.sales.upkeep.gateway_work import do_gateway_work
+from shop.sales.upkeep.meal_work import book_standing_orders, clear_closed_days
 from shop.shops.current import find_shops, inside
 from shop.shops.models import Shop
 
@@ -25,6 +26,8 @@ _TASKS = (
     stop_outlived_mandates,
     do_gateway_work,
     expire_due,
+    clear_closed_days,
+    book_standing_orders,
     send_reminders,
     make_renewals,
     report_old_claims,

@@ -35,6 +35,7 @@ class Origin(StrEnum):
     TRADE = "trade"
     RENEWAL = "renewal"
     STAFF = "staff"
+    STANDING = "standing"
 
 
 class LineKind(StrEnum):

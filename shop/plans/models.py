@@ -2,7 +2,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import CheckConstraint, ForeignKey, String, UniqueConstraint
+from sqlalchemy import CheckConstraint, ForeignKey, String, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from shop.catalog.kitchens import MealWindow
@@ -51,6 +51,9 @@ class PlanSnapshot:
     voucher_window: MealWindow | None = None
     voucher_days: int | None = None
     shareable: bool = False
+    free_delivery: bool = False
+    # A meal plan that was bought to follow the one that its buyer held.
+    renews: bool = False
 
 
 class PlanPrice(ShopRecord):
@@ -99,6 +102,7 @@ class Plan(ShopRecord):
     voucher_window: Mapped[MealWindow | None]
     voucher_days: Mapped[int | None]
     shareable: Mapped[bool] = mapped_column(default=False)
+    free_delivery: Mapped[bool] = mapped_column(default=False, server_default=false())
     zone_ids: Mapped[tuple[int, ...]] = mapped_column(Document(tuple[int, ...]), default=())
 
     prices: Mapped[list[PlanPrice]] = relationship(
@@ -135,4 +139,5 @@ class Plan(ShopRecord):
             voucher_window=self.voucher_window,
             voucher_days=self.voucher_days,
             shareable=self.shareable,
+            free_delivery=bool(self.free_delivery),
         )

@@ -14,7 +14,7 @@ from shop.plans.models import FREE_PLAN_KEY, Plan
 from shop.reports.period import Period
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
-from shop.vouchers.models import UNSPENT, Voucher
+from shop.vouchers.models import UNSPENT, Voucher, lapse_line
 
 EXPIRING_WITHIN = timedelta(days=7)
 
@@ -100,7 +100,7 @@ def vouchers_owed() -> list[VouchersOwed]:
     query = (
         select(*price, func.count(Voucher.id))
         .join_from(Voucher, Subscription)
-        .where(Voucher.status.in_(UNSPENT), Voucher.paused | (Voucher.expires_at >= clock.now()))
+        .where(Voucher.status.in_(UNSPENT), Voucher.paused | (Voucher.expires_at >= lapse_line()))
         .group_by(*price)
     )
     counts: dict[str, int] = defaultdict(int)

@@ -77,7 +77,7 @@ class Subscription(ShopRecord):
             "one_per_meal_plan",
             "customer_id",
             "plan_id",
-            where="kind = 'meal' AND status IN ('active', 'paused')",
+            where="kind = 'meal' AND status IN ('active', 'paused') AND follows_id IS NULL",
         ),
         CheckConstraint("coupon_cycles_left >= 0", name="cycles_not_negative"),
         Index(None, "shop_id", "kind", "status", "ends_at"),
@@ -96,6 +96,8 @@ class Subscription(ShopRecord):
     plan: Mapped[PlanSnapshot | None] = mapped_column(Document(PlanSnapshot))
     tier_id: Mapped[int | None] = mapped_column(ForeignKey("tiers.id"))
     supply: Mapped[Supply | None] = mapped_column(Document(Supply))
+    # The meal plan that this one renews, and at whose end its own days start.
+    follows_id: Mapped[int | None] = mapped_column(ForeignKey("subscriptions.id"), index=True)
 
     starts_at: Mapped[datetime]
     # Where its last period ends; None never ends. For a supply it is the next delivery.
@@ -104,6 +106,8 @@ class Subscription(ShopRecord):
     notice_at: Mapped[datetime | None]
     # While an earlier plan runs out first, `plan` is that one and `plan_id` the one to come.
     plan_changes_at: Mapped[datetime | None]
+    # When a meal plan's holder was told that it is running out.
+    reminded_at: Mapped[datetime | None]
     paused_at: Mapped[datetime | None]
     cancelled_at: Mapped[datetime | None]
     cancellation_reason: Mapped[str] = mapped_column(default="")
@@ -152,6 +156,10 @@ class Subscription(ShopRecord):
     @property
     def is_running(self) -> bool:
         return self.status_now in RUNNING
+
+    @property
+    def is_to_come(self) -> bool:
+        return self.starts_at > clock.now()
 
     @property
     def in_grace(self) -> bool:

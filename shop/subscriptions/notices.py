@@ -2,23 +2,23 @@
 
 from typing import Any
 
+from shop.accounts.models import User
 from shop.audit import log as audit
 from shop.outbox.posting import send_email
 from shop.outbox.webhooks import Topic, announce
-from shop.subscriptions.models import Subscription
+from shop.subscriptions.models import Subscription, Supply
 
 
-def mail_subscriber(subscription: Subscription, template: str, **facts: Any) -> None:
-    if person := subscription.customer or subscription.supply:
-        send_email(
-            template,
-            person.email,
-            language=person.language,
-            name=person.name,
-            plan_name=subscription.name,
-            subscription_id=subscription.id,
-            **facts,
-        )
+def mail_subscriber(subscription: Subscription | User, template: str, **facts: Any) -> None:
+    """Give the customer for a notice about their meals, which no one plan accounts for."""
+    person: User | Supply | None
+    if isinstance(subscription, User):
+        person = subscription
+    else:
+        person = subscription.customer or subscription.supply
+        facts |= {"plan_name": subscription.name, "subscription_id": subscription.id}
+    if person:
+        send_email(template, person.email, language=person.language, name=person.name, **facts)
 
 
 def log_subscription(

@@ -6,6 +6,7 @@ from typing import Any
 from flask_babel import gettext as _
 from sqlalchemy import ColumnElement, insert, select, update
 
+from shop.audit import log as audit
 from shop.catalog.kitchens import MealWindow
 from shop.core import clock
 from shop.core.db import db
@@ -15,8 +16,11 @@ from shop.orders.models import Order
 from shop.subscriptions.models import Subscription, SubscriptionStatus
 from shop.subscriptions.periods import Period, Standing
 from shop.subscriptions.shop_days import after
-from shop.vouchers.models import UNSPENT, Voucher, VoucherStatus
+from shop.subscriptions.standing import retry_soon
+from shop.vouchers.models import UNSPENT, Voucher, VoucherStatus, lapse_line
 from shop.vouchers.wallet import is_lapsed, is_spendable
+
+_VOID = "vouchers.void"
 
 
 class TooFewVouchers(Refusal):
@@ -38,6 +42,7 @@ def issue(subscription: Subscription, count: int, window: MealWindow | None) -> 
     ]
     db.session.execute(insert(Voucher), rows)
     subscription.vouchers_issued += count
+    retry_soon(subscription.customer_id)
 
 
 def redeem(order: Order) -> None:
@@ -58,8 +63,15 @@ def restore(order: Order, reason: str, count: int | None = None) -> None:
     freed = {"order_id": None, "restored_at": clock.now(), "restoration_reason": reason}
     cancelled = Voucher.subscription.has(Subscription.status == SubscriptionStatus.CANCELLED)
     void = (~Voucher.given & cancelled) | is_unpaid_for()
-    _change(spent & void, status=VoucherStatus.CANCELLED, **freed)
+    if lost := _change(spent & void, status=VoucherStatus.CANCELLED, **freed):
+        audit.record(_VOID, order.label, order_id=order.id, count=lost)
     _change(spent, status=VoucherStatus.RESTORED, **freed)
+
+
+def vouchers_lost_by(order: Order) -> int:
+    """Those that it gave up after their plan had gone, and that nobody got back."""
+    events = audit.events_of_order(order.id)
+    return sum(event.details["count"] for event in events if event.action == _VOID)
 
 
 def is_unpaid_for() -> ColumnElement[bool]:
@@ -73,14 +85,16 @@ def give(subscription: Subscription, count: int, to_customer_id: int) -> None:
     chosen = _first(count, _kept(subscription) & is_spendable(subscription.customer_id))
     if _change(chosen, customer_id=to_customer_id, given=True) != count:
         raise TooFewVouchers
+    retry_soon(to_customer_id)
 
 
 def pause(subscription: Subscription) -> None:
-    _change(_kept(subscription) & (Voucher.expires_at >= clock.now()), paused=True)
+    _change(_kept(subscription) & (Voucher.expires_at >= lapse_line()), paused=True)
 
 
 def resume(subscription: Subscription, expires_at: datetime) -> None:
     _change(_kept(subscription) & Voucher.paused, paused=False, expires_at=expires_at)
+    retry_soon(subscription.customer_id)
 
 
 def extend(subscription: Subscription, expires_at: datetime) -> None:

@@ -9,6 +9,7 @@ from shop.core import clock
 from shop.core.columns import CreatedAt, Uid
 from shop.core.scope import ShopRecord
 from shop.orders.models import Order
+from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription
 
 
@@ -21,6 +22,12 @@ class VoucherStatus(StrEnum):
 
 
 UNSPENT = (VoucherStatus.AVAILABLE, VoucherStatus.RESTORED)
+
+
+def lapse_line() -> datetime:
+    """A voucher lasts to the end of its last day, whatever hour a pause has moved it to."""
+    shop = current_shop()
+    return clock.start_of(shop.today, shop.zone)
 
 
 class Voucher(ShopRecord):
@@ -55,5 +62,5 @@ class Voucher(ShopRecord):
 
     @property
     def status_now(self) -> VoucherStatus:
-        lapsed = self.status in UNSPENT and not self.paused and self.expires_at < clock.now()
+        lapsed = self.status in UNSPENT and not self.paused and self.expires_at < lapse_line()
         return VoucherStatus.EXPIRED if lapsed else self.status

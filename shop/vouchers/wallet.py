@@ -5,25 +5,26 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Select, case, func, literal, or_, select
+from sqlalchemy import ColumnElement, Select, SQLColumnExpression, case, func, literal, or_, select
 
 from shop.catalog.kitchens import MealWindow
-from shop.core import clock
 from shop.core.db import db
 from shop.subscriptions.models import RUNNING, Subscription
-from shop.vouchers.models import UNSPENT, Voucher, VoucherStatus
+from shop.vouchers.models import UNSPENT, Voucher, VoucherStatus, lapse_line
 
 
 def is_lapsed() -> ColumnElement[bool]:
-    return Voucher.status.in_(UNSPENT) & ~Voucher.paused & (Voucher.expires_at < clock.now())
+    return Voucher.status.in_(UNSPENT) & ~Voucher.paused & (Voucher.expires_at < lapse_line())
 
 
-def is_spendable(customer_id: int | None, window: MealWindow | None = None) -> ColumnElement[bool]:
+def is_spendable(
+    customer_id: int | SQLColumnExpression[int | None] | None, window: MealWindow | None = None
+) -> ColumnElement[bool]:
     usable = (
         (Voucher.customer_id == customer_id)
         & Voucher.status.in_(UNSPENT)
         & ~Voucher.paused
-        & (Voucher.expires_at >= clock.now())
+        & (Voucher.expires_at >= lapse_line())
     )
     if window is None:
         return usable
@@ -116,3 +117,31 @@ def usage_of(subscription_ids: Collection[int]) -> dict[int, Usage]:
     )
     found = {row[0]: Usage(row[1], row[2]) for row in db.session.execute(counted)}
     return {each: found.get(each, Usage()) for each in subscription_ids}
+
+
+@dataclass(slots=True)
+class Purse:
+    """Spendable vouchers by the meal that they are for, to work out how far they will go."""
+
+    left: Counter[MealWindow | None]
+    paused: bool = False
+
+    def has(self, window: MealWindow, count: int) -> bool:
+        return self.left[window] + self.left[None] >= count
+
+    def spend(self, window: MealWindow, count: int) -> None:
+        tied = min(count, self.left[window])
+        self.left.subtract({window: tied, None: count - tied})
+
+
+def purses_of(customer_ids: Collection[int] | Select[int]) -> dict[int, Purse]:
+    grouping = (Voucher.customer_id, Voucher.meal_window, Voucher.paused)
+    unspent = select(*grouping, func.count()).where(
+        Voucher.customer_id.in_(customer_ids), Voucher.status.in_(UNSPENT), ~is_lapsed()
+    )
+    purses: dict[int, Purse] = {}
+    for customer_id, window, paused, count in db.session.execute(unspent.group_by(*grouping)):
+        purse = purses.setdefault(customer_id, Purse(Counter()))
+        purse.paused |= paused
+        purse.left[window] += 0 if paused else count
+    return purses

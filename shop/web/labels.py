@@ -7,6 +7,7 @@ from flask_babel.speaklater import LazyString
 
 from shop.accounts.roles import Role
 from shop.catalog.kitchens import Course, MealWindow, Menu
+from shop.catalog.menus import Diet
 from shop.coupons.models import PaidBy
 from shop.orders.invoices import InvoiceKind
 from shop.orders.models import OrderKind
@@ -72,6 +73,7 @@ _LABELS: dict[type, dict[object, LazyString]] = {
         VoucherStatus.CANCELLED: _l("Cancelled"),
     },
     MealWindow: {MealWindow.LUNCH: _l("Lunch"), MealWindow.DINNER: _l("Dinner")},
+    Diet: {Diet.ANY: _l("Anything"), Diet.VEG: _l("Veg"), Diet.NON_VEG: _l("Non-veg")},
     Menu: {Menu.MEAL: _l("Meal menu"), Menu.ON_DEMAND: _l("On demand")},
     Course: {Course.MAIN: _l("Main course"), Course.ADD_ON: _l("Add-on")},
     Interval: {

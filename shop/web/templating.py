@@ -8,7 +8,9 @@ from flask import Flask, has_request_context, request
 from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader
 from jinja2.ext import Extension
 
+from shop.catalog.kitchens import day_name, meal_name, weekday_name
 from shop.catalog.pictures import WIDTHS, Picture
+from shop.core.ids import new_uid
 from shop.core.money import Money
 from shop.core.paths import GATEWAY_FOLDERS, TEMPLATES
 from shop.core.scope import scoped_shop_id
@@ -16,6 +18,7 @@ from shop.orders.sums import sum_rows, tax_name
 from shop.payments.providers import provider_label
 from shop.shops import formats, phrases
 from shop.shops.current import current_shop, shop_if_any, shop_url
+from shop.vouchers.ledger import vouchers_lost_by
 from shop.web.labels import label
 from shop.web.responses import url_with, wants_fragment
 from shop.web.sessions import viewer
@@ -49,6 +52,8 @@ def install(app: Flask) -> None:
         plain_number=lambda number: f"{number.normalize():f}",
         number=formats.format_number,
         day=formats.format_day,
+        day_name=day_name,
+        weekday=weekday_name,
         moment=formats.format_moment,
         country=lambda code: formats.country_names().get(code, code),
         label=label,
@@ -62,12 +67,15 @@ def install(app: Flask) -> None:
     templates.globals.update(
         language=formats.language,
         country_names=formats.country_names,
+        new_uid=new_uid,
         public_url=public_url,
         public_picture_url=public_picture_url,
         sum_rows=sum_rows,
         tax_name=tax_name,
         url_with=url_with,
         viewer=viewer,
+        vouchers_lost_by=vouchers_lost_by,
+        meal_name=meal_name,
         wants_fragment=wants_fragment,
     )
     app.context_processor(lambda: {"shop": shop_if_any()})

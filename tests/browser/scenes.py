@@ -19,13 +19,14 @@ from shop.sales.placing.place import place
 from shop.sales.undoing.staff_refunds import refund_order
 from shop.shops.pages import InfoPage
 from shop.transfers.arrivals import Source
-from tests.support.meals import lunch
+from tests.support.meals import lunch, stand
 from tests.support.shopping import buy, buyer, claim, goods, plan, save, user
 from tests.support.transfers import bkash, paste, premium
 
 # Downloads, fragments and redirects, and the pages that a one-time token leads to.
 NOT_PAGES = {
     "store.cart.show",
+    "store.wallet.renew",
     "store.orders.changes",
     "store.account.confirm",
     "store.sign_in.welcome",
@@ -77,6 +78,7 @@ def set_scene(server):
     with server.shop("tiffin"):
         buy(plan("family-pack"))
         buy(lunch(vouchers=1))
+        stand()
         unpaid = place(lunch(), buyer())
         save_selection(open_cart(user("customer"), None), lunch(2, vouchers=1))
         day = unpaid.meal_day

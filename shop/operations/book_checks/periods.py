@@ -92,13 +92,18 @@ def _of_days_left() -> Iterator[Check]:
     other = aliased(Period)
     theirs = (other.customer_id == Period.customer_id) & (other.standing == Standing.HELD)
     follows_another = exists().where(theirs, other.ends_at == Period.starts_at)
+    renews_a_meal_plan = (
+        exists()
+        .where(other.subscription_id == Subscription.follows_id, other.ends_at == Period.starts_at)
+        .correlate(Subscription, Period)
+    )
     too_long = or_(
         Period.ends_at.is_(None) != Period.granted.is_(None),
         days_between(Period.starts_at, Period.ends_at)
         > _in_days(Period.length) + CLOCK_CHANGE_DAYS,
         ~Period.converted & (Period.length > Period.unused),
         Period.unused > Period.granted,
-        (Period.starts_at > NOW) & ~follows_another,
+        (Period.starts_at > NOW) & ~follows_another & ~renews_a_meal_plan,
     )
     unexplained = or_(
         Period.source == Source.UNEXPLAINED,

@@ -13,8 +13,9 @@ from shop.operations.book_checks.statements import (
     orders_where,
     subscriptions_where,
 )
-from shop.orders.models import Order, OrderKind
+from shop.orders.models import Order, OrderKind, Origin
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
+from shop.subscriptions.standing import MealDay
 from shop.vouchers.ledger import is_unpaid_for
 from shop.vouchers.models import UNSPENT, Voucher
 
@@ -34,6 +35,13 @@ def checks() -> Iterator[Check]:
         "The vouchers spent on order {} differ from its price.",
         orders_where(
             Order.kind == OrderKind.MEAL, spent != case((Order.holding, Order.vouchers), else_=0)
+        ),
+    )
+    its_day = exists().where(MealDay.order_id == Order.id, MealDay.customer_id == Order.customer_id)
+    yield (
+        "Order {} came from a standing order, but is not the one meal booked for its day.",
+        orders_where(
+            Order.kind == OrderKind.MEAL, Order.origin == Origin.STANDING, Order.holding, ~its_day
         ),
     )
     cancelled = ~Voucher.given & (Subscription.status == SubscriptionStatus.CANCELLED)

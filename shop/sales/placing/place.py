@@ -12,7 +12,7 @@ from sqlalchemy.orm.attributes import set_committed_value
 from shop.accounts.models import User
 from shop.accounts.profile import remember_address
 from shop.carts.models import Cart
-from shop.carts.selection import Selection
+from shop.carts.selection import AS_MANY_AS_FIT, Selection
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
@@ -25,6 +25,7 @@ from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
 from shop.pricing.quote import QuoteLine
 from shop.sales.placing.limits import count_guest_order, require_room_for
+from shop.sales.placing.ordered_together import key_after
 from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.lines import Line
@@ -44,7 +45,7 @@ _LEAST_TIME_TO_PAY = timedelta(minutes=30)
 
 class PriceChanged(Refusal):
     def __init__(self, seen: Preview) -> None:
-        total = format_money(seen.quote.total, seen.currency)
+        total = format_money(seen.grand_total, seen.currency)
         super().__init__(
             _(
                 "Your order has changed and now comes to %(total)s. Check it and confirm.",
@@ -75,7 +76,10 @@ def place_cart(
         if save_address_of and buyer.address:
             remember_address(save_address_of, buyer.address)
         selection = change(cart.selection) if change else cart.selection
-        order = _place(preview(selection, buyer), buyer, origin, agreed, checkout_key)
+        seen = preview(selection, buyer)
+        order = _place(seen, buyer, origin, agreed, checkout_key)
+        for number, meal in enumerate(seen.other_meals):
+            _confirm(_place(meal, buyer, origin, meal.fingerprint, key_after(checkout_key, number)))
         if visitor is not None and order.by_guest:
             count_guest_order(visitor)
         cart.selection = selection.emptied()
@@ -147,7 +151,7 @@ def _place(
 
 def _confirm(order: Order, *, announce: bool = True) -> None:
     if not order.total:
-        settle(order, None)
+        settle(order, None, announce=order.origin is not Origin.STANDING)
     elif announce:
         mail_about(order, "order_placed")
 
@@ -164,7 +168,7 @@ def _require_placeable(seen: Preview, buyer: Buyer, agreed: str | None) -> None:
             raise PriceChanged(seen)
     elif seen.coupon_refusal:
         raise seen.coupon_refusal
-    elif seen.meal and seen.selection.vouchers > seen.meal.balance:
+    elif seen.meal and seen.meal.balance < seen.selection.vouchers < AS_MANY_AS_FIT:
         raise TooFewVouchers
 
 

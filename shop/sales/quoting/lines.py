@@ -86,6 +86,7 @@ class Line:
     kitchen_id: int | None = None
     menu: Menu | None = None
     only_window: MealWindow | None = None
+    course: Course | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,4 +160,5 @@ def _line(
         kitchen_id=row.kitchen_id,
         menu=row.menu,
         only_window=row.only_window,
+        course=row.course,
     )

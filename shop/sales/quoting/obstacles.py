@@ -29,11 +29,10 @@ def obstacles(seen: Preview) -> Iterator[Refusal]:
     if len({(line.kitchen_id, line.menu) for line in seen.lines}) > 1:
         yield Refusal(_("Your cart holds items that cannot be delivered together."))
     if seen.meal:
-        if problem := seen.meal.problem():
-            yield problem
-        for line in seen.lines:
-            if line.only_window not in (None, seen.meal.window):
-                yield Refusal(_("%(title)s is not served at that meal.", title=line.title))
+        yield from seen.meal.obstacles_to(seen.lines)
+        for other in seen.other_meals:
+            name = other.meal.name if other.meal else _("Meal")
+            yield from (Refusal(f"{name}: {each.message}") for each in obstacles(other))
     elif seen.needs_address and current_shop().shipping_methods and not seen.shipping_method:
         country = country_names().get(seen.country, seen.country)
         yield Refusal(_("We do not ship to %(country)s.", country=country), field="country")
@@ -47,7 +46,7 @@ def obstacles(seen: Preview) -> Iterator[Refusal]:
 
 def _stock_obstacles(seen: Preview) -> Iterator[Refusal]:
     wanted: Counter[int] = Counter()
-    for line in seen.lines:
+    for line in (line for each in (seen, *seen.other_meals) for line in each.lines):
         if line.choice and line.stock is not None:
             before = wanted[line.choice.variant_id]
             wanted[line.choice.variant_id] += seen.stock_units(line)

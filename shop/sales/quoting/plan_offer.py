@@ -1,6 +1,6 @@
 """A plan as an order line, and who may buy it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from flask_babel import gettext as _
@@ -18,8 +18,9 @@ from shop.pricing.basket import Item
 from shop.sales.quoting.lines import Line
 from shop.shops.current import current_shop
 from shop.shops.selling_rules import tax_percent
-from shop.subscriptions.finding import meal_record
+from shop.subscriptions.finding import running_meal_records
 from shop.subscriptions.memberships import current_membership, would_lose_by
+from shop.vouchers.wallet import usage_of
 
 
 class PlanUnavailable(Refusal):
@@ -39,10 +40,12 @@ class PlanOffer:
     providers: list[Provider]
     provider: Provider | None
     line: Line
+    renewing: bool = False
 
     @property
     def snapshot(self) -> PlanSnapshot:
-        return self.plan.snapshot(self.price.interval, self.price.amount, self.price.currency)
+        sold = self.plan.snapshot(self.price.interval, self.price.amount, self.price.currency)
+        return replace(sold, renews=self.renewing)
 
 
 def plan_offer(choice: PlanChoice, country: str, provider_key: str) -> PlanOffer:
@@ -72,7 +75,7 @@ def offer_of(plan: Plan, choice: PlanChoice, country: str, provider_key: str) ->
     if provider and provider.is_reseller:
         tax = Decimal(0)
     line = Line(Item(price.amount, 1, tax, plan_id=plan.id), plan.name)
-    return PlanOffer(plan, price, list(prices), provider, line)
+    return PlanOffer(plan, price, list(prices), provider, line, choice.renewing)
 
 
 def _can_sell(provider: Provider, plan: Plan, price: PlanPrice) -> bool:
@@ -102,8 +105,8 @@ def plan_problem(
         if would_lose_by(current_membership(customer_id), plan):
             return Refusal(_("Your current plan never ends, so you do not need this one."))
         return None
-    if (running := meal_record(customer_id, plan.plan_id)) and running.is_running:
-        return AlreadySubscribed()
+    if problem := _holding_problem(plan, customer_id, order_id):
+        return problem
     waiting = first(
         Order,
         Order.customer_id == customer_id,
@@ -114,4 +117,17 @@ def plan_problem(
     if waiting:
         message = _("Order %(number)s for this plan is still open.", number=waiting.label)
         return Refusal(message, field="plan")
+    return None
+
+
+def _holding_problem(plan: PlanSnapshot, customer_id: int, order_id: int) -> Refusal | None:
+    if not (held := running_meal_records(customer_id, plan.plan_id)):
+        return None
+    if not plan.renews:
+        # Paid again after an undo, an order goes back in front of its own renewal.
+        its_renewal = Order.subscription_id == (held[0].follows_id or 0)
+        return None if first(Order, Order.id == order_id, its_renewal) else AlreadySubscribed()
+    last = held[-1]
+    if not order_id and last.is_to_come and not usage_of([last.id])[last.id].used:
+        return Refusal(_("You have already renewed this plan."), field="plan")
     return None

@@ -20,6 +20,7 @@ from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.lines import Line, Withdrawn, load_lines
 from shop.sales.quoting.meal_slot import MealSlot, meal_slot
+from shop.sales.quoting.other_meals import other_meals
 from shop.sales.quoting.plan_offer import PlanOffer, plan_offer
 from shop.shops.current import current_shop
 from shop.shops.formats import format_money
@@ -51,6 +52,8 @@ class Preview:
     coupon: Coupon | None = None
     coupon_code: str = ""
     coupon_refusal: CouponRefused | None = None
+    # The cart's meals for other days, each of which becomes an order of its own.
+    other_meals: list["Preview"] = field(default_factory=list)
     basket: Basket = field(init=False)
     quote: Quote = field(init=False)
 
@@ -79,6 +82,10 @@ class Preview:
         mains = sum(int(line.item.quantity) for line in self.lines if line.item.takes_voucher)
         return min(mains, self.meal.most_vouchers) if self.meal else 0
 
+    @property
+    def grand_total(self) -> int:
+        return self.quote.total + sum(other.quote.total for other in self.other_meals)
+
     def stock_units(self, line: Line) -> int:
         """A supply takes one pack for each 30 days of its term."""
         return int(line.item.quantity) * (self.basket.term.packs if line.item.is_supply else 1)
@@ -94,6 +101,7 @@ class Preview:
             [line.label for line in self.lines if line.choice],
             self.quote.vouchers,
             self.currency,
+            *(other.fingerprint for other in self.other_meals),
         )
         return f"{self.quote.total}:{hashlib.sha256(repr(bought).encode()).hexdigest()[:12]}"
 
@@ -132,6 +140,7 @@ def preview(
             seen.coupon_refusal = CouponRefused(seen.quote.coupon_misfit, minimum=minimum)
         seen.coupon, seen.coupon_code = None, ""
     _fit_providers_to_total(seen)
+    seen.other_meals = other_meals(seen, lambda meal: preview(meal, buyer))
     return seen
 
 
@@ -156,7 +165,12 @@ def _add_items(seen: Preview, buyer: Buyer) -> None:
         seen.term = shop.supply_term(selection.term_days) or shop.supply_terms[0]
     if seen.lines and (dish := seen.lines[0]).kitchen_id and dish.menu:
         seen.meal = meal_slot(
-            dish.kitchen_id, dish.menu, selection.meal_day, selection.meal_window, buyer.customer_id
+            dish.kitchen_id,
+            dish.menu,
+            selection.meal_day,
+            selection.meal_window,
+            buyer.customer_id,
+            place_kept=selection.place_kept,
         )
     seen.providers = [
         provider
@@ -184,8 +198,8 @@ def _fit_providers_to_total(seen: Preview) -> None:
 def _delivery(seen: Preview) -> Delivery | None:
     shop = current_shop()
     if seen.meal:
-        if fee := seen.meal.kitchen.delivery_fee:
-            seen.shipping_method = ShippingMethod(seen.meal.kitchen.name, fee)
+        if seen.meal.kitchen.delivery_fee:
+            seen.shipping_method = ShippingMethod(seen.meal.kitchen.name, seen.meal.delivery_fee)
     elif seen.needs_address:
         seen.shipping_methods = [m for m in shop.shipping_methods if m.reaches(seen.country)]
         chosen = (m for m in seen.shipping_methods if m.name == seen.selection.shipping)

@@ -11,7 +11,7 @@ from shop.orders.models import LineKind, Order, Origin
 from shop.plans.models import PlanKind, PlanSnapshot
 from shop.sales.quoting.plan_offer import plan_problem
 from shop.shops.current import current_shop
-from shop.subscriptions.finding import meal_record
+from shop.subscriptions.finding import meal_record, meal_records
 from shop.subscriptions.meal_terms import prolong
 from shop.subscriptions.memberships import close, grant_term, restore_period
 from shop.subscriptions.models import (
@@ -69,11 +69,16 @@ def grant_plan(
 ) -> Subscription:
     if plan.kind is PlanKind.MEMBERSHIP:
         return grant_term(customer_id, plan, paid=paid, order=order)
-    now = clock.now()
     _close_lapsed(customer_id, plan.plan_id)
-    ends_at = days_after(now, plan.days or 0)
+    # A renewal's days start when the plan before it ends. Its vouchers come at once.
+    before = meal_record(customer_id, plan.plan_id)
+    start = before.ends_at if before and before.ends_at else clock.now()
+    ends_at = days_after(start, plan.days or 0)
     subscription = _start(
-        now,
+        start,
+        follows_id=before.id if before else None,
+        status=before.status if before else SubscriptionStatus.ACTIVE,
+        paused_at=before.paused_at if before else None,
         kind=SubscriptionKind.MEAL,
         customer_id=customer_id,
         plan_id=plan.plan_id,
@@ -81,10 +86,10 @@ def grant_plan(
         ends_at=ends_at,
         value=paid,
         currency=plan.currency,
-        vouchers_expire_at=voucher_expiry(now, ends_at, plan.voucher_days, current_shop().zone),
+        vouchers_expire_at=voucher_expiry(start, ends_at, plan.voucher_days, current_shop().zone),
     )
     source, length = Source.ORDER if order else Source.GIVEN_PLAN, timedelta(days=plan.days or 0)
-    add_period(subscription, source, plan, length, start=now, value=paid, order=order)
+    add_period(subscription, source, plan, length, start=start, value=paid, order=order)
     ledger.issue(subscription, plan.total_vouchers, plan.voucher_window)
     return subscription
 
@@ -95,6 +100,10 @@ def _reinstate(bought: Period) -> Subscription:
     if not (meals.cancelled_at and meals.plan_id and meals.vouchers_expire_at):
         return meals
     _close_lapsed(meals.customer_id, meals.plan_id)
+    for held in meal_records(meals.customer_id, meals.plan_id):
+        if not (held.follows_id or meals.follows_id):
+            earlier, later = (held, meals) if held.id < meals.id else (meals, held)
+            later.follows_id = earlier.id
     ledger.reinstate_given(meals, between(meals.cancelled_at, now))
     for period in every(Period, Period.subscription_id == meals.id):
         period.standing = Standing.HELD
@@ -107,9 +116,10 @@ def _reinstate(bought: Period) -> Subscription:
 
 
 def _close_lapsed(customer_id: int | None, plan_id: int) -> None:
-    if lapsed := meal_record(customer_id, plan_id):
-        close(lapsed, at=clock.now())
-        db.session.flush()
+    for record in meal_records(customer_id, plan_id):
+        if not record.is_running:
+            close(record, at=clock.now())
+            db.session.flush()
 
 
 def _start(now: datetime, **fields: object) -> Subscription:

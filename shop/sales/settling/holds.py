@@ -13,6 +13,7 @@ from shop.coupons.eligibility import coupon_history
 from shop.coupons.faults import CouponRefused
 from shop.coupons.models import Coupon
 from shop.orders.models import Order, Origin
+from shop.sales.quoting.kitchen_room import require_room_for_meal
 from shop.sales.quoting.meal_slot import PastCutoff
 from shop.sales.quoting.plan_offer import plan_problem
 from shop.subscriptions.models import Subscription
@@ -42,6 +43,7 @@ def retake_holds(order: Order) -> None:
     if order.kitchen and order.meal_day and order.meal_window:
         if not order.kitchen.is_open(order.meal_day, order.meal_window):
             raise PastCutoff(f"{order.kitchen.cutoff_time(order.meal_window):%H:%M}")
+        require_room_for_meal(order)
         balance = db.session.scalar(spendable_count(order.customer_id, order.meal_window))
         if (balance or 0) < order.vouchers:
             raise ledger.TooFewVouchers

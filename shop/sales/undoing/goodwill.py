@@ -14,6 +14,7 @@ from shop.sales.quoting.plan_offer import PlanUnavailable, plan_problem
 from shop.sales.settling.grants import grant_plan
 from shop.sales.undoing.meal_plans import NotRunning
 from shop.shops.current import current_shop
+from shop.subscriptions.finding import running_meal_records
 from shop.subscriptions.meal_terms import prolong
 from shop.subscriptions.memberships import add_days
 from shop.subscriptions.models import Subscription, SubscriptionKind
@@ -44,8 +45,10 @@ def give_days(subscription: Subscription, days: int, reason: str, *, by: Actor) 
     if subscription.ends_at is None:
         raise Refusal(_("This plan never ends."))
     if subscription.vouchers_expire_at:
-        prolong(subscription, timedelta(days=days), Source.GIVEN_DAYS)
-        ledger.extend(subscription, subscription.vouchers_expire_at)
+        for each in running_meal_records(subscription.customer_id, subscription.plan_id):
+            if each.id >= subscription.id:
+                prolong(each, timedelta(days=days), Source.GIVEN_DAYS)
+                ledger.extend(each, each.vouchers_expire_at or subscription.vouchers_expire_at)
     else:
         add_days(subscription, days)
     log_subscription(subscription, "subscription.extended", by=by, days=days, reason=reason)

@@ -1,5 +1,6 @@
 """Pausing, sharing and cancelling a meal plan."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
@@ -11,6 +12,7 @@ from shop.accounts.sign_in import user_with_email
 from shop.audit.log import Actor
 from shop.core import clock
 from shop.core.errors import Refusal
+from shop.core.idempotency import is_repeat
 from shop.core.money import Money, round_half_up
 from shop.core.rate_limits import RateLimit
 from shop.core.scope import first
@@ -19,6 +21,8 @@ from shop.orders.models import Order
 from shop.outbox.posting import send_email
 from shop.payments.refund_shares import shares_by_amount
 from shop.sales.settling.refund_records import left_to_refund, refund_shares
+from shop.sales.undoing.booked_meals import give_up, meals_to_give_up, vouchers_in
+from shop.subscriptions.finding import running_meal_records
 from shop.subscriptions.meal_terms import prolong
 from shop.subscriptions.models import Subscription, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription, mail_subscriber
@@ -26,7 +30,7 @@ from shop.subscriptions.periods import Source, end_periods
 from shop.subscriptions.shop_days import between
 from shop.vouchers import ledger
 from shop.vouchers.rules import refund_for
-from shop.vouchers.wallet import usage_of
+from shop.vouchers.wallet import Usage, usage_of
 
 # Giving tells whether an address has an account.
 _GIFTS = RateLimit("gift", 20, timedelta(hours=1))
@@ -59,9 +63,13 @@ def purchase_of(subscription: Subscription) -> Order | None:
     return first(Order, Order.subscription_id == subscription.id, Order.paid_at.is_not(None))
 
 
-def cancellation_of(subscription: Subscription) -> Cancellation:
+def cancellation_of(subscription: Subscription, giving_up: Collection[Order] = ()) -> Cancellation:
+    """The vouchers of the meals that are given up first count as unused."""
     order = purchase_of(subscription)
     usage = usage_of([subscription.id])[subscription.id]
+    if giving_up:
+        freed = vouchers_in(giving_up, subscription)
+        usage = Usage(usage.used - freed, usage.remaining + freed)
     paid = Money(order.total if order else 0, subscription.currency)
     refund = refund_for(paid, used=usage.used, issued=subscription.vouchers_issued)
     if refund and order:
@@ -75,10 +83,16 @@ def cancellation_of(subscription: Subscription) -> Cancellation:
 
 @transaction()
 def cancel_meal_plan(
-    subscription: Subscription, reason: str, *, by: Actor, refund_shown: int | None = None
+    subscription: Subscription,
+    reason: str,
+    *,
+    by: Actor,
+    refund_shown: int | None = None,
+    cancel_meals: bool | None = None,
 ) -> Cancellation:
     if not subscription.is_running:
         raise NotRunning
+    give_up(meals_to_give_up([subscription], cancel_meals), _("Meal plan cancelled"), by=by)
     outcome = cancellation_of(subscription)
     amount = outcome.refund.minor if outcome.refund else 0
     if refund_shown not in (None, amount):
@@ -99,28 +113,39 @@ def cancel_meal_plan(
 
 
 @transaction()
-def pause_meal_plan(subscription: Subscription, *, by: Actor) -> None:
-    if not subscription.is_running:
-        raise NotRunning
-    if subscription.status is SubscriptionStatus.ACTIVE:
-        subscription.status, subscription.paused_at = SubscriptionStatus.PAUSED, clock.now()
-        ledger.pause(subscription)
-        log_subscription(subscription, "subscription.paused", by=by)
+def pause_meal_plan(
+    subscription: Subscription, *, by: Actor, cancel_meals: bool | None = None
+) -> None:
+    """A plan and its renewal pause and resume together."""
+    plans = [each for each in with_renewals(subscription) if not each.paused_at]
+    give_up(meals_to_give_up(plans, cancel_meals), _("Your plan is paused."), by=by)
+    for plan in plans:
+        plan.status, plan.paused_at = SubscriptionStatus.PAUSED, clock.now()
+        ledger.pause(plan)
+        log_subscription(plan, "subscription.paused", by=by)
 
 
 @transaction()
 def resume_meal_plan(subscription: Subscription, *, by: Actor) -> None:
     """The end, and the vouchers' expiry, move on by the length of the pause."""
+    for plan in with_renewals(subscription):
+        if plan.paused_at and plan.ends_at and plan.vouchers_expire_at:
+            prolong(plan, between(plan.paused_at, clock.now()), Source.PAUSE)
+            plan.status, plan.paused_at = SubscriptionStatus.ACTIVE, None
+            ledger.resume(plan, plan.vouchers_expire_at)
+            log_subscription(plan, "subscription.resumed", by=by)
+
+
+def with_renewals(subscription: Subscription) -> list[Subscription]:
     if not subscription.is_running:
         raise NotRunning
-    if subscription.paused_at and subscription.ends_at and subscription.vouchers_expire_at:
-        prolong(subscription, between(subscription.paused_at, clock.now()), Source.PAUSE)
-        subscription.status, subscription.paused_at = SubscriptionStatus.ACTIVE, None
-        ledger.resume(subscription, subscription.vouchers_expire_at)
-        log_subscription(subscription, "subscription.resumed", by=by)
+    return running_meal_records(subscription.customer_id, subscription.plan_id)
 
 
-def give_vouchers(subscription: Subscription, email: str, count: int, *, by: User) -> User:
+def give_vouchers(
+    subscription: Subscription, email: str, count: int, *, by: User, form_key: str = ""
+) -> User:
+    """The same gift with the same `form_key` is made once."""
     _GIFTS.spend(by.uid)
     with transaction():
         if not (subscription.plan and subscription.plan.shareable):
@@ -133,6 +158,8 @@ def give_vouchers(subscription: Subscription, email: str, count: int, *, by: Use
         if recipient is None or recipient.id == subscription.customer_id:
             message = _("Enter the email of another person's account with this shop.")
             raise Refusal(message, field="email")
+        if is_repeat(form_key, "gift", subscription.id, recipient.id, count):
+            return recipient
         ledger.give(subscription, count, recipient.id)
         log_subscription(subscription, "vouchers.given", by=by, count=count, to=recipient.label)
         send_email(

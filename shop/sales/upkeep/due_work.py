@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from time import sleep
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.orm import joinedload
@@ -22,6 +22,12 @@ from shop.orders.status import OrderStatus
 from shop.payments.gateways.mandates import mandate_of
 from shop.payments.providers import is_resold
 from shop.plans.offers import free_plan
+from shop.sales.renewing.reminders import (
+    is_renewed,
+    is_running_out,
+    remind_of_meal_plan,
+    what_is_on_offer,
+)
 from shop.sales.renewing.saved_cards import renew_by_card
 from shop.sales.renewing.supplies import renew_supply
 from shop.sales.undoing.cancel import expire_order
@@ -69,7 +75,9 @@ def expire_due() -> Expired:
 def send_reminders() -> int:
     due = _active(SubscriptionKind.MEMBERSHIP, Subscription.notice_at <= clock.now())
     with _raising_at_the_end() as faults:
-        return _in_batches(due, _each(_remind), faults)
+        members = _in_batches(due, _each(_remind), faults)
+        running_out = _active(SubscriptionKind.MEAL, is_running_out())
+        return members + _in_batches(running_out, _each(remind_of_meal_plan), faults)
 
 
 def make_renewals() -> int:
@@ -129,10 +137,16 @@ def _each(work: Callable[[Row], None]) -> Callable[[list[Row]], None]:
 
 
 def _expire(batch: list[Subscription]) -> None:
+    among = Subscription.id.in_(subscription.id for subscription in batch)
+    renewed = set(db.session.scalars(select(Subscription.id).where(among, is_renewed())))
+    offers: dict[int | None, dict[str, Any]] = {}
     for subscription in batch:
         close(subscription, at=clock.now())
         log_subscription(subscription, "subscription.expired")
-        mail_subscriber(subscription, "subscription_expired")
+        if subscription.plan_id not in offers:
+            offers[subscription.plan_id] = what_is_on_offer(subscription)
+        if subscription.id not in renewed:
+            mail_subscriber(subscription, "subscription_expired", **offers[subscription.plan_id])
     db.session.flush()
     members = [s.customer_id for s in batch if s.kind is SubscriptionKind.MEMBERSHIP]
     if members:
@@ -153,7 +167,8 @@ def _remind(membership: Subscription) -> None:
         return
     mandate = mandate_of(membership)
     if not (mandate and (is_resold(mandate.provider) or renew_by_card(membership))):
-        mail_subscriber(membership, "subscription_expiring", ends_at=membership.ends_at.isoformat())
+        facts = {"ends_at": membership.ends_at.isoformat(), **what_is_on_offer(membership)}
+        mail_subscriber(membership, "subscription_expiring", **facts)
 
 
 def _expire_vouchers() -> int:

@@ -24,8 +24,10 @@ from shop.payments.gateways.mandates import Mandate
 from shop.payments.models import Claim, Refund, RefundStatus
 from shop.payments.review_queue import claims_of
 from shop.payments.screenshots import screenshot_path
+from shop.sales.renewing.standing_orders import erase_standing_orders
 from shop.sales.settling.revocation import end_subscription
 from shop.subscriptions.models import Subscription
+from shop.subscriptions.standing import standing_orders_of
 from shop.vouchers.models import Voucher
 
 ERASED = "(erased)"
@@ -62,6 +64,11 @@ def export_person(person: Person) -> dict[str, Any]:
         "subscriptions": [
             _picked(each, "kind name status starts_at ends_at cancellation_reason")
             for each in person.subscriptions()
+        ],
+        "standing_orders": [
+            _picked(each, "weekdays window diet count phone note")
+            | {"address": asdict(each.address)}
+            for each in (standing_orders_of(account.id) if account else ())
         ],
         "vouchers": [_picked(each, "code status issued_at expires_at") for each in vouchers],
     }
@@ -155,6 +162,7 @@ def _erase_from_webhooks(uids: set[str]) -> None:
 
 
 def _erase_account(account: User) -> None:
+    erase_standing_orders(account)
     db.session.execute(delete(Cart).where(Cart.customer_id == account.id))
     db.session.execute(update(Event).where(Event.actor_id == account.id).values(actor=ERASED))
     account.name, account.phone, account.addresses, account.stamp = ERASED, "", (), new_uid()

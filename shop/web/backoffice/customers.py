@@ -11,6 +11,7 @@ from shop.accounts.models import User
 from shop.accounts.roles import Permission
 from shop.audit import log as audit
 from shop.core.errors import NotFound, Refusal
+from shop.core.idempotency import is_repeat
 from shop.core.paging import page_of
 from shop.core.scope import every, first, one
 from shop.core.text import whole_number
@@ -71,7 +72,9 @@ def grant(uid: str) -> ResponseReturnValue:
     if (plan := first(Plan, Plan.uid == request.form.get("plan", ""))) is None:
         raise Refusal(_("Choose one of the plans."))
     interval = chosen(Interval, request.form.get("interval")) or Interval.MONTHLY
-    give_plan(customer, plan, interval, _reason(), by=signed_in_user())
+    with transaction():
+        if not is_repeat(typed("form_key"), "plan", customer.id, plan.id, interval):
+            give_plan(customer, plan, interval, _reason(), by=signed_in_user())
     return _done(_("%(plan)s has been granted.", plan=plan.name))
 
 
@@ -81,7 +84,9 @@ def extend(uid: str) -> ResponseReturnValue:
     subscription = one(Subscription, Subscription.uid == uid)
     if not 1 <= (days := whole_number(request.form.get("days")) or 0) <= _MOST_DAYS:
         raise Refusal(_("Enter a whole number from %(a)d to %(b)d.", a=1, b=_MOST_DAYS))
-    give_days(subscription, days, _reason(), by=signed_in_user())
+    with transaction():
+        if not is_repeat(typed("form_key"), "days", subscription.id, days):
+            give_days(subscription, days, _reason(), by=signed_in_user())
     return _done(_("%(plan)s has been extended.", plan=subscription.name))
 
 

@@ -18,6 +18,7 @@ _MENU = {
         "admin.orders.index": "Orders",
         "admin.refunds.index": "Refunds",
         "admin.kitchen_lists.show": "Kitchen lists",
+        "admin.standing_orders.index": "Standing orders",
         "admin.customers.index": "Customers",
     },
     "Catalogue": {
@@ -58,6 +59,7 @@ _PART_OF = {
     "admin.plans.index": Feature.PLANS,
     "admin.tiers.index": Feature.TIERS,
     "admin.kitchen_lists.show": Feature.MEALS,
+    "admin.standing_orders.index": Feature.MEALS,
     "admin.kitchens.index": Feature.MEALS,
     "admin.zones.index": Feature.MEALS,
     "admin.api_access.show": Feature.APPS,

@@ -8,6 +8,7 @@ from shop.carts.filling import OtherCart, add_to_cart
 from shop.carts.models import Cart
 from shop.carts.store import find_cart, open_cart
 from shop.catalog.browsing import product_on_sale, variant_on_sale
+from shop.catalog.kitchens import meal_name
 from shop.catalog.models import Product, Variant
 from shop.core.errors import Refusal
 from shop.core.text import whole_number
@@ -46,13 +47,14 @@ def add() -> ResponseReturnValue:
     quantity = whole_number(request.form.get("quantity", "1")) or 0
     # Buying what was just added does not buy it twice.
     held = cart.selection.units_of(variant.id) if "buy_now" in request.form else 0
+    slot = chosen_slot(request.form) if variant.product.kitchen_id else None
     try:
         if not 0 < quantity <= held:
             add_to_cart(
                 cart,
                 variant,
                 quantity - held,
-                slot=chosen_slot(request.form),
+                slot=slot,
                 start_over="start_over" in request.form,
             )
     except OtherCart as refusal:
@@ -64,10 +66,12 @@ def add() -> ResponseReturnValue:
         flash(refusal.message, "error")
         return go_to(page)
     added = " ".join([translated(variant.product.title), translated_label(variant.label)]).strip()
+    added = f"{added}: {meal_name(*slot)}" if slot else added
     if wants_fragment() and "buy_now" not in request.form:
         return render_template("storefront/cart/_added.html", added=added, cart=cart)
-    if "keep_shopping" in request.form:
+    if slot or "keep_shopping" in request.form:
         flash(_("Added %(title)s.", title=added))
+    if "keep_shopping" in request.form:
         return go_to(page)
     return go_to(url_for("store.checkout.show"))
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from flask_babel import gettext as _
 
-from shop.carts.selection import MOST_UNITS, Selection
+from shop.carts.selection import AS_MANY_AS_FIT, MOST_UNITS, Selection
 from shop.catalog.browsing import variants_of_products
 from shop.catalog.kitchens import MealWindow
 from shop.core.contact import COUNTRIES
@@ -47,9 +47,14 @@ def with_choices(selection: Selection, form: Mapping[str, str]) -> Selection:
     if form.get("country") in COUNTRIES:
         changes["country"] = form["country"]
     if slot := chosen_slot(form):
-        changes["meal_day"], changes["meal_window"] = slot
-        count = whole_number(form.get("vouchers")) or MOST_UNITS
-        changes["vouchers"] = count if "use_vouchers" in form else 0
+        selection = selection.moved_to(*slot)
+    if "use_vouchers" in form:
+        count = whole_number(form.get("vouchers"))
+        # All that could be used stays all, when the quantity changes.
+        is_all = not count or count == whole_number(form.get("most_vouchers"))
+        changes["vouchers"] = AS_MANY_AS_FIT if is_all else count
+    elif "most_vouchers" in form:
+        changes["vouchers"] = 0
     if "remove_coupon" in form:
         changes["coupon_code"] = ""
     return replace(_with_lines(selection, form), **changes)
@@ -57,7 +62,7 @@ def with_choices(selection: Selection, form: Mapping[str, str]) -> Selection:
 
 def _with_lines(selection: Selection, form: Mapping[str, str]) -> Selection:
     quantities, packs = {}, {}
-    for choice in selection.items:
+    for choice in selection.all_items:
         quantity = whole_number(form.get(f"quantity-{choice.id}"))
         if form.get("remove") == str(choice.id):
             quantities[choice.id] = 0

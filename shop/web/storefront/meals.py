@@ -1,15 +1,17 @@
 """Kitchens and their menus."""
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from shop.catalog.browsing import dishes_of
 from shop.catalog.kitchens import Kitchen, MealWindow, Menu, Zone, open_kitchens, orderable_days
+from shop.catalog.menus import is_served
 from shop.core.scope import every, one
+from shop.plans.models import Plan
 from shop.sales.quoting.meal_slot import meal_slot
 from shop.web.access import public
 from shop.web.forms import chosen
-from shop.web.responses import page_or_fragment
+from shop.web.responses import go_to, page_or_fragment
 from shop.web.sessions import viewer
 from shop.web.storefront.choices import chosen_day
 
@@ -24,7 +26,11 @@ def kitchens() -> ResponseReturnValue:
     zones = every(Zone)
     zone = next((zone for zone in zones if zone.uid == request.args.get("zone")), None)
     return render_template(
-        "storefront/meals/kitchens.html", zones=zones, zone=zone, kitchens=open_kitchens(zone)
+        "storefront/meals/kitchens.html",
+        zones=zones,
+        zone=zone,
+        kitchens=open_kitchens(zone),
+        plan_names=lambda ids: [plan.name for plan in every(Plan, Plan.id.in_(ids))],
     )
 
 
@@ -35,10 +41,21 @@ def menu(uid: str) -> ResponseReturnValue:
     day = chosen_day(request.args.get("meal_day"))
     window = chosen(MealWindow, request.args.get("meal_window"))
     slot = meal_slot(kitchen.id, Menu.MEAL, day, window, user.id if user else None)
-    served = [dish for dish in dishes_of(kitchen) if dish.only_window in (None, slot.window)]
+    served = [
+        dish for dish in dishes_of(kitchen) if is_served(kitchen, dish, slot.day, slot.window)
+    ]
     return page_or_fragment(
         "storefront/meals/menu.html",
         "storefront/meals/_menu.html",
         slot=slot,
         menus={menu: [dish for dish in served if dish.menu is menu] for menu in Menu},
     )
+
+
+@blueprint.post("/<uid>")
+@public
+def choose_day(uid: str) -> ResponseReturnValue:
+    """Without JavaScript, the day is chosen on the form that adds to the cart."""
+    kitchen = one(Kitchen, Kitchen.uid == uid, ~Kitchen.archived)
+    day, window = (request.form.get(name) for name in ("meal_day", "meal_window"))
+    return go_to(url_for(".menu", uid=kitchen.uid, meal_day=day, meal_window=window))

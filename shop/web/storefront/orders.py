@@ -26,6 +26,7 @@ from shop.payments.upi import upi_link
 from shop.payments.whatsapp import whatsapp_link
 from shop.sales.paying.claims import Transfer, has_too_many_rejections, submit_claim
 from shop.sales.paying.online_payment import renews
+from shop.sales.placing.ordered_together import ordered_with
 from shop.sales.placing.ways_to_pay import has_lapsed_for_good, pay_by, ways_to_pay
 from shop.sales.undoing.cancel import cancel_own_order, customer_may_cancel
 from shop.shops.current import current_shop
@@ -135,6 +136,7 @@ def _page(
         or (order.status is OrderStatus.REJECTED and has_too_many_rejections(claims)),
         unusual_id=last and looks_unusual(last.provider, last.transaction_id),
         events=events_of_order(order.id),
+        ordered_with=ordered_with(order),
         may_cancel=customer_may_cancel(order),
         subscription=first(Subscription, Subscription.id == (order.subscription_id or 0)),
         **(_instructions(order, balance.due) if balance.due else {}),

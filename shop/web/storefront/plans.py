@@ -20,6 +20,7 @@ from shop.sales.quoting.obstacles import obstacles
 from shop.sales.quoting.plan_offer import PlanUnavailable, offer_of, plan_problem
 from shop.sales.quoting.repricing import Repriced, try_code
 from shop.shops.current import current_shop
+from shop.subscriptions.finding import meal_plans_held_by
 from shop.subscriptions.memberships import current_membership
 from shop.web.access import public
 from shop.web.responses import go_to
@@ -81,7 +82,13 @@ def _priced() -> dict[str, Any]:
     zone = next((zone for zone in zones if zone.uid == typed.get("zone")), None)
     country = typed["country"] if typed.get("country") in COUNTRIES else current_shop().country
     provider = typed.get("provider", "")
-    choices = {plan.id: PlanChoice(plan.id, interval, zone.id if zone else None) for plan in plans}
+    held = (
+        meal_plans_held_by(user.id) if user and any(p.kind is PlanKind.MEAL for p in plans) else ()
+    )
+    choices = {
+        plan.id: PlanChoice(plan.id, interval, zone.id if zone else None, plan.id in held)
+        for plan in plans
+    }
     offers = [o for plan in plans if (o := offer_of(plan, choices[plan.id], country, provider))]
     chosen = next((o for o in offers if o.plan.uid == typed.get("plan")), next(iter(offers), None))
     repriced = chosen and _with_coupon(

@@ -1,6 +1,6 @@
 """A customer's meal plans and vouchers."""
 
-from flask import Blueprint, flash, request, url_for
+from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
@@ -10,7 +10,10 @@ from shop.core import clock
 from shop.core.paging import page_of
 from shop.core.scope import one
 from shop.core.text import whole_number
+from shop.sales.renewing.meal_week import week_of
+from shop.sales.renewing.reminders import what_is_on_offer
 from shop.sales.undoing import meal_plans
+from shop.sales.undoing.booked_meals import booked_meals
 from shop.shops.formats import format_money
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.vouchers.models import VoucherStatus
@@ -18,8 +21,9 @@ from shop.vouchers.rules import EXPIRY_WARNING_DAYS
 from shop.vouchers.wallet import meal_plans_of, vouchers_of, wallet_summary
 from shop.web.access import signed_in
 from shop.web.forms import Form, chosen, email_field, line_field, text_field
-from shop.web.responses import go_to, page_number, page_or_fragment
+from shop.web.responses import go_to, page_number, page_or_fragment, wants_fragment
 from shop.web.sessions import signed_in_user
+from shop.web.storefront.navigation import navigation
 
 blueprint = Blueprint("wallet", __name__, url_prefix="/wallet")
 
@@ -45,6 +49,8 @@ def show() -> ResponseReturnValue:
     return page_or_fragment(
         "storefront/wallet/page.html",
         "storefront/wallet/_vouchers.html",
+        week=week_of(user) if not wants_fragment() and navigation().has_meals else None,
+        schedule_url=url_for("store.schedule.show"),
         summary=summary,
         expiring=expiry is not None and clock.days_until(expiry) <= EXPIRY_WARNING_DAYS,
         plans=meal_plans_of(user.id, _PLANS_SHOWN),
@@ -58,13 +64,16 @@ def show() -> ResponseReturnValue:
 @signed_in
 def cancel(uid: str) -> ResponseReturnValue:
     plan, form = own_meal_plan(uid), CancelForm()
+    cancel_meals = _about_booked_meals()
+    shown = "refund_keeping" if cancel_meals is False else "refund"
     if form.accepted():
         with form.showing_refusals():
             refund = meal_plans.cancel_meal_plan(
                 plan,
                 form["reason"].data,
                 by=signed_in_user(),
-                refund_shown=whole_number(request.form.get("refund")) or 0,
+                refund_shown=whole_number(request.form.get(shown)) or 0,
+                cancel_meals=cancel_meals,
             ).refund
             flash(_("Your plan has been cancelled."))
             if refund and refund.minor:
@@ -73,14 +82,26 @@ def cancel(uid: str) -> ResponseReturnValue:
             return go_to(url_for(".show"))
     if not plan.is_running:
         return go_to(url_for(".show"))
-    outcome = meal_plans.cancellation_of(plan)
-    return form.page("storefront/wallet/cancel.html", plan=plan, outcome=outcome)
+    meals = booked_meals([plan])
+    return form.page(
+        "storefront/wallet/cancel.html",
+        plan=plan,
+        meals=meals,
+        outcome=meal_plans.cancellation_of(plan, meals),
+        keeping=meals and meal_plans.cancellation_of(plan),
+    )
 
 
-@blueprint.post("/plans/<uid>/pause")
+@blueprint.route("/plans/<uid>/pause", methods=["GET", "POST"])
 @signed_in
 def pause(uid: str) -> ResponseReturnValue:
-    meal_plans.pause_meal_plan(own_meal_plan(uid), by=signed_in_user())
+    plan, cancel_meals = own_meal_plan(uid), _about_booked_meals()
+    meals = booked_meals(meal_plans.with_renewals(plan))
+    if request.method == "GET":
+        return render_template("storefront/wallet/pause.html", plan=plan, meals=meals)
+    if meals and cancel_meals is None:
+        return go_to(url_for(".pause", uid=uid))
+    meal_plans.pause_meal_plan(plan, by=signed_in_user(), cancel_meals=cancel_meals)
     flash(_("Your plan is paused. Its days and vouchers wait for you."))
     return go_to(url_for(".show"))
 
@@ -100,10 +121,26 @@ def give(uid: str) -> ResponseReturnValue:
     if form.accepted():
         count = whole_number(form["vouchers"].data) or 0
         with form.showing_refusals():
-            meal_plans.give_vouchers(plan, form["email"].data, count, by=signed_in_user())
+            key = request.form.get("form_key", "")
+            meal_plans.give_vouchers(
+                plan, form["email"].data, count, by=signed_in_user(), form_key=key
+            )
             flash(ngettext("You gave %(num)d voucher.", "You gave %(num)d vouchers.", count))
             return go_to(url_for(".show"))
     return form.page("storefront/wallet/give.html", plan=plan)
+
+
+@blueprint.get("/plans/<uid>/renewal")
+@signed_in
+def renew(uid: str) -> ResponseReturnValue:
+    plan = own_meal_plan(uid)
+    if not (sold := what_is_on_offer(plan).get("plan_uid")):
+        flash(_("%(plan)s is no longer sold.", plan=plan.name))
+    return go_to(url_for("store.plans.show", plan=sold))
+
+
+def _about_booked_meals() -> bool | None:
+    return {"cancel": True, "keep": False}.get(request.form.get("meals", ""))
 
 
 def own_meal_plan(uid: str) -> Subscription:

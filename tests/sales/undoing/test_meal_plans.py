@@ -15,23 +15,14 @@ from shop.sales.quoting.preview import preview
 from shop.sales.undoing import meal_plans
 from shop.sales.undoing.cancel import cancel_order, cancel_own_order
 from shop.sales.upkeep.due_work import expire_due
-from shop.subscriptions.models import Subscription
 from shop.vouchers.models import Voucher
 from shop.vouchers.rules import refund_for
 from shop.vouchers.wallet import wallet_summary
-from tests.support.meals import THALI, lunch
-from tests.support.shopping import buy, buyer, change, goods, new_user, plan, user, variant
+from tests.support.meals import THALI, balance, lunch, subscribe
+from tests.support.shopping import buy, buyer, change, goods, new_user, user, variant
 
 # 15:30 in Kolkata.
 JANUARY_10 = datetime(2031, 1, 10, 10, tzinfo=UTC)
-
-
-def subscribe(key="monthly-pro"):
-    return one(Subscription, Subscription.id == buy(plan(key)).subscription_id)
-
-
-def balance(who=None):
-    return wallet_summary((who or user("customer")).id).spendable
 
 
 @pytest.fixture(autouse=True)

@@ -176,3 +176,16 @@ def test_a_subscription_keeps_its_payment_id_and_method(diner, sent, kept):
     approve_claim(one(Claim, Claim.transaction_id == "demo_pay_12345"), by=user("admin"))
     (mine,) = data(diner.get("/api/subscriptions/my-subscriptions"))["subscriptions"]
     assert (mine["paymentId"], mine["paymentMethod"]) == ("demo_pay_12345", kept)
+
+
+@pytest.mark.parametrize("method", ["UPI", None])
+def test_a_test_purchase_keeps_its_payment_id_and_method_too(diner, method):
+    diner.buy(paymentMethod=method)
+    (mine,) = data(diner.get("/api/subscriptions/my-subscriptions"))["subscriptions"]
+    assert (mine["paymentId"], mine.get("paymentMethod")) == ("demo_pay_12345", method)
+
+
+def test_an_app_can_have_booked_meals_cancelled_before_the_plan(diner):
+    path = f"/api/subscriptions/{data(diner.buy())['subscription']['_id']}/cancel"
+    data(diner.order(3))
+    assert data(diner.post(path, {"cancelMeals": True}))["refundAmount"] == 2999

@@ -6,6 +6,7 @@ from functools import partial
 from shop.carts.selection import Selection
 from shop.catalog.browsing import dishes_of
 from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu, open_kitchens
+from shop.catalog.menus import serving_problem
 from shop.core.contact import Address, clean_phone
 from shop.core.scope import first
 from shop.core.text import one_line
@@ -35,9 +36,9 @@ def list_kitchens(query: shapes.InZone) -> Answer[shapes.Kitchens]:
 
 
 @api.route("GET", "/api/kitchens/<kitchen_id>/menu", Who.CUSTOMER)
-def kitchen_menu(kitchen_id: str) -> Answer[shapes.KitchenMenu]:
+def kitchen_menu(kitchen_id: str, query: shapes.MenuDay) -> Answer[shapes.KitchenMenu]:
     """List a kitchen's dishes"""
-    kitchen = open_kitchen(kitchen_id)
+    kitchen, day = open_kitchen(kitchen_id), query.day or current_shop().today
     dishes = [
         shapes.Dish(
             id=dish.uid,
@@ -48,7 +49,10 @@ def kitchen_menu(kitchen_id: str) -> Answer[shapes.KitchenMenu]:
             menu_type=MENU_TYPES[dish.menu or Menu.ON_DEMAND],
             is_main_course=dish.course is Course.MAIN,
             meal_window=(dish.only_window or "any").upper(),
-            is_available=dish.offered[0].stock != 0,
+            is_available=dish.offered[0].stock != 0
+            and not serving_problem(kitchen, dish.id, dish.title, day)
+            and any(kitchen.cooks(day, w) for w in MealWindow if dish.only_window in (None, w)),
+            is_veg=kitchen.serving(dish.id).veg,
         )
         for dish in dishes_of(kitchen)
     ]
@@ -150,4 +154,7 @@ def _kitchen(kitchen: Kitchen) -> shapes.MealKitchen:
         lunch_cutoff=f"{kitchen.lunch_cutoff:%H:%M}",
         dinner_cutoff=f"{kitchen.dinner_cutoff:%H:%M}",
         delivery_fee=as_number(kitchen.delivery_fee, current_shop().currency),
+        lunch_delivery=kitchen.delivery_times(MealWindow.LUNCH),
+        dinner_delivery=kitchen.delivery_times(MealWindow.DINNER),
+        closed_weekdays=list(kitchen.closed_weekdays),
     )

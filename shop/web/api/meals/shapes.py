@@ -78,6 +78,22 @@ class Reason(CamelInput):
     reason: Note | None = None
 
 
+class AboutBookedMeals(CamelInput):
+    cancel_meals: bool | None = Field(
+        None,
+        description="Whether meals that the plan has booked are cancelled first. "
+        "Left out, only a standing order's are.",
+    )
+
+
+class PlanCancellation(Reason, AboutBookedMeals):
+    pass
+
+
+class MenuDay(CamelInput):
+    day: date | None = Field(None, alias="date", ge=date(2000, 1, 1), le=date(2999, 1, 1))
+
+
 class PlanTerms(CamelOutput):
     name: str
     duration_days: int
@@ -93,6 +109,7 @@ class MealPlan(PlanTerms, Record):
     features: list[str]
     display_order: int
     applicable_zone_ids: list[str]
+    free_delivery: bool
 
 
 class MealPlans(CamelOutput):
@@ -194,9 +211,8 @@ class MyVouchers(CamelOutput):
     pagination: Pagination
 
 
-class Slot(CamelInput):
+class Slot(MenuDay):
     meal_window: Window | None = None
-    day: date | None = Field(None, alias="date", ge=date(2000, 1, 1), le=date(2999, 1, 1))
 
 
 class EligibilityQuestion(Slot):
@@ -227,6 +243,9 @@ class MealKitchen(Record):
     lunch_cutoff: str
     dinner_cutoff: str
     delivery_fee: Number
+    lunch_delivery: str
+    dinner_delivery: str
+    closed_weekdays: list[int] = Field(description="Monday is 0.")
 
 
 class Kitchens(CamelOutput):
@@ -241,7 +260,8 @@ class Dish(Record):
     menu_type: str
     is_main_course: bool
     meal_window: str = Field(description="LUNCH, DINNER or ANY")
-    is_available: bool
+    is_available: bool = Field(description="On `date`, or else today.")
+    is_veg: bool | None
 
 
 class KitchenMenu(CamelOutput):

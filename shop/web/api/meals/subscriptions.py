@@ -2,6 +2,7 @@ from typing import Any, get_args
 
 from sqlalchemy import select
 
+from shop.audit.log import Event
 from shop.carts.selection import PlanChoice, Selection
 from shop.catalog.kitchens import Zone
 from shop.core.db import db
@@ -52,6 +53,7 @@ def active_plans(query: shapes.InZone) -> Answer[shapes.MealPlans]:
                 features=list(plan.highlights),
                 display_order=plan.position,
                 applicable_zone_ids=[zones[key] for key in plan.zone_ids if key in zones],
+                free_delivery=plan.free_delivery,
                 **dict(_terms(offer.snapshot)),
             )
             plans.append(listed)
@@ -118,13 +120,17 @@ def my_subscriptions(query: shapes.SubscriptionFilter) -> Answer[shapes.MySubscr
 
 
 @api.route("POST", f"{_ONE}/cancel", Who.CUSTOMER)
-def cancel_subscription(subscription_id: str, body: shapes.Reason) -> Answer[shapes.Cancelled]:
+def cancel_subscription(
+    subscription_id: str, body: shapes.PlanCancellation
+) -> Answer[shapes.Cancelled]:
     """Cancel a meal plan
 
     Any refund is recorded as owed.
     """
     subscription = _own(subscription_id)
-    outcome = meal_plans.cancel_meal_plan(subscription, body.reason or "", by=caller())
+    outcome = meal_plans.cancel_meal_plan(
+        subscription, body.reason or "", by=caller(), cancel_meals=body.cancel_meals
+    )
     refund, used = outcome.refund, f"{outcome.used}/{outcome.issued}"
     reason = f"{used} vouchers used" if refund else f"Too many vouchers used: {used}"
     data = shapes.Cancelled(
@@ -138,9 +144,13 @@ def cancel_subscription(subscription_id: str, body: shapes.Reason) -> Answer[sha
 
 
 @api.route("POST", f"{_ONE}/pause", Who.CUSTOMER)
-def pause_subscription(subscription_id: str) -> Answer[shapes.Changed]:
+def pause_subscription(
+    subscription_id: str, body: shapes.AboutBookedMeals
+) -> Answer[shapes.Changed]:
     """Pause a meal plan"""
-    meal_plans.pause_meal_plan(paused := _own(subscription_id), by=caller())
+    meal_plans.pause_meal_plan(
+        paused := _own(subscription_id), by=caller(), cancel_meals=body.cancel_meals
+    )
     return Answer(message="Subscription paused", data=shapes.Changed(subscription=_written(paused)))
 
 
@@ -175,19 +185,35 @@ def _written(subscription: Subscription) -> shapes.MealSubscription:
     return shapes.MealSubscription(**fields)
 
 
-def _paid_with(orders: list[Order]) -> dict[int | None, tuple[str, str]]:
-    """Each subscription's payment id and method. A test payment keeps neither."""
+def _paid_with(orders: list[Order]) -> dict[int | None, tuple[str | None, str | None]]:
+    """Each subscription's payment id and method."""
     bought = {order.id: order.subscription_id for order in orders}
     claims = every(Claim, Claim.order_id.in_(bought), Claim.status == ClaimStatus.VERIFIED)
     # A purchase files the method that the app named as its claim's note.
     named = {claim.key: claim.note for claim in claims}
     real = Payment.voided_at.is_(None) & (Payment.provider != TEST_PROVIDER.key)
     cards = [key for key, provider in PROVIDERS.items() if provider.paid_by_card]
-    found = {}
+    found = _said_in_test_purchases(bought)
     for payment in every(Payment, Payment.order_id.in_(bought), real, order_by=Payment.id):
         implied = "CARD" if payment.provider in cards else payment.provider.upper()
         known = (m for m in (named.get(payment.key), implied) if m in get_args(shapes.Method))
         found[bought[payment.order_id]] = payment.transaction_id, next(known, None) or "OTHER"
+    return found
+
+
+def _said_in_test_purchases(
+    bought: dict[int, int | None],
+) -> dict[int | None, tuple[str | None, str | None]]:
+    """A test payment is booked under an id of its own, with the app's words as its evidence."""
+    found = {}
+    for event in every(Event, Event.order_id.in_(bought), Event.action == "payment.received"):
+        if event.order_id and event.details.get("provider") == TEST_PROVIDER.key:
+            said = event.details.get("evidence", "")
+            method, _space, rest = said.partition(" ")
+            named = method in get_args(shapes.Method)
+            found[bought[event.order_id]] = (
+                (rest or None, method) if named else (said or None, None)
+            )
     return found
 
 

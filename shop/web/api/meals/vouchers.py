@@ -59,13 +59,15 @@ def check_eligibility(body: shapes.EligibilityQuestion) -> Answer[Eligibility]:
     if slot.is_open:
         message = f"{window} orders open until {slot.cutoff_time}"
         reason = None if slot.balance else "No vouchers available"
+        if not (kitchen.cooks(day, slot.window) and slot.benefits.admit_to(kitchen)):
+            reason = str(slot.problem())
     else:
         message = f"{window} ordering closed. Cutoff was {slot.cutoff_time}."
         reason = "Cutoff time has passed"
     data = Eligibility(
         can_use_voucher=reason is None,
         available_vouchers=slot.balance,
-        max_redeemable=slot.most_vouchers,
+        max_redeemable=0 if reason else slot.most_vouchers,
         cutoff_info=shapes.Cutoff(
             is_past_cutoff=not slot.is_open, cutoff_time=slot.cutoff_time, message=message
         ),

@@ -1,6 +1,7 @@
 """The form for one record."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, ClassVar, Generic, TypeVar
 
 from flask import flash, request
@@ -12,7 +13,7 @@ from shop.accounts.roles import Permission
 from shop.audit import log as audit
 from shop.core.db import db
 from shop.core.errors import Refusal
-from shop.core.transactions import transaction
+from shop.sales.renewing.merchant_edits import TouchesSubscribers, minding_subscribers
 from shop.web.backoffice.editing.fields import RowsField
 from shop.web.backoffice.editing.merging import clashes, digest, edits, plain
 from shop.web.forms import Form
@@ -22,6 +23,7 @@ from shop.web.sessions import signed_in_user
 Record = TypeVar("Record")
 
 _SHOWN = "shown-"
+_WARNING = "warning"
 _LONGEST_LOGGED = 160
 
 
@@ -89,9 +91,18 @@ class Editor(Generic[Record]):
         given = {name: value for name, value in data.items() if value is not None or not is_new}
         return self._form(record, formdata=None, data=given)
 
+    @contextmanager
+    def _saving(self, shown: dict[str, str]) -> Iterator[None]:
+        try:
+            with minding_subscribers(request.form.get(_SHOWN + _WARNING, "")):
+                yield
+        except TouchesSubscribers as warning:
+            shown[_WARNING] = warning.key
+            raise
+
     def _save(self, record: Record, form: Form, shown: dict[str, str], *, is_new: bool) -> None:
         uploads = self.read_uploads(form)
-        with transaction():
+        with self._saving(shown):
             edited = _values(form) if is_new else edits(_values(form), shown)
             stored = self._stored(record, is_new=is_new)
             if not is_new:

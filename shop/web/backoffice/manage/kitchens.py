@@ -5,15 +5,25 @@ from flask import url_for
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from wtforms import BooleanField, TimeField
-from wtforms.validators import InputRequired
+from wtforms.validators import InputRequired, Optional
 
-from shop.catalog.kitchens import Kitchen, Zone
+from shop.catalog.kitchens import WEEKDAYS, Kitchen, MealWindow, Zone, weekday_name
 from shop.catalog.models import Product
+from shop.core.errors import Refusal
 from shop.core.scope import every
+from shop.plans.models import Plan, PlanKind
 from shop.web.backoffice.editing import options
-from shop.web.backoffice.editing.fields import MoneyField, PickField
+from shop.web.backoffice.editing.fields import CountField, MoneyField, PickField, TicksField
 from shop.web.backoffice.editing.screens import Column, Screens
 from shop.web.forms import Form, line_field, text_field
+
+
+def _weekdays(*_chosen: Any) -> list[tuple[int, str]]:
+    return [(weekday, weekday_name(weekday, "EEEE")) for weekday in WEEKDAYS]
+
+
+def _meal_plans(*_chosen: Any) -> list[tuple[int, str]]:
+    return [(plan.id, plan.name) for plan in every(Plan, Plan.kind == PlanKind.MEAL)]
 
 
 class KitchenForm(Form):
@@ -24,6 +34,18 @@ class KitchenForm(Form):
     lunch_cutoff = TimeField(_l("Lunch orders close at"), [InputRequired()], default=time(11))
     dinner_cutoff = TimeField(_l("Dinner orders close at"), [InputRequired()], default=time(21))
     delivery_fee = MoneyField(_l("Delivery fee"), blank=0)
+    capacity = CountField(
+        "Main courses it can make",
+        1,
+        1_000_000,
+        hint="At one lunch or dinner. Empty is any number.",
+    )
+    lunch_from = TimeField("Lunch arrives from", [Optional()])
+    lunch_until = TimeField("Lunch arrives by", [Optional()])
+    dinner_from = TimeField("Dinner arrives from", [Optional()])
+    dinner_until = TimeField("Dinner arrives by", [Optional()])
+    closed_weekdays = TicksField("Closed every week on", _weekdays)
+    plan_ids = TicksField("Only for those who hold one of these plans", _meal_plans)
     archived = BooleanField(_l("Archived"))
     description = text_field(_l("Description"), most=300)
 
@@ -37,6 +59,12 @@ class Kitchens(Screens[Kitchen]):
         Column(_l("Cutoffs"), lambda k: f"{k.lunch_cutoff:%H:%M}, {k.dinner_cutoff:%H:%M}"),
         Column(_l("Status"), lambda kitchen: _("Archived") if kitchen.archived else _("Open")),
     )
+
+    def finish(self, record: Kitchen, uploads: Any) -> None:
+        for window in MealWindow:
+            start, end = (getattr(record, f"{window}_{edge}") for edge in ("from", "until"))
+            if start and end and end <= start:
+                raise Refusal("This must be later than the first time.", field=f"{window}_until")
 
     def url_after_saving(self, record: Kitchen) -> str:
         return url_for(".edit", record_id=record.id)

@@ -34,6 +34,7 @@ _ONLY_FOR = {
     PlanKind.MEMBERSHIP: ("tier_id", "features"),
     PlanKind.MEAL: (
         *("days", "vouchers_per_day", "voucher_window", "voucher_days", "shareable", "zone_ids"),
+        "free_delivery",
     ),
 }
 
@@ -66,6 +67,10 @@ class PlanForm(Form):
     )
     zone_ids = TicksField(_l("Only in these zones"), options.named(Zone))
     shareable = BooleanField(_l("Vouchers can be given to family"))
+    free_delivery = BooleanField(
+        "Free delivery from every kitchen",
+        description="Ticking it also reaches those who hold the plan now.",
+    )
     archived = BooleanField(_l("Archived"))
 
 
