@@ -1,5 +1,6 @@
 """Installs Tillside as a wheel and from a git URL, outside the checkout, and uses each install."""
 
+import re
 import subprocess
 import sys
 import venv
@@ -12,6 +13,8 @@ sys.path.insert(0, str(ROOT))
 from benchmarks.shopper import Shopper  # noqa: E402
 from tests.support.server import Server  # noqa: E402
 
+ORDER_LINK = r'href="([^"]*/admin/orders/[0-9a-f]{24})"'
+
 
 def use(environment, folder):
     folder.mkdir()
@@ -22,7 +25,7 @@ def use(environment, folder):
         assert "--brand" in staff.request("GET", f"/s/vita{stylesheet}").text
         assert "Winkelwagen" in staff.get("/checkout?lang=nl")
         assert staff.sign_in("admin@example.com")
-        order = staff.get("/admin/orders?status=paid").split('<td><a href="')[1].split('"')[0]
+        order = re.findall(ORDER_LINK, staff.get("/admin/orders?status=paid"))[0]
         invoice = staff.get(order).split('.pdf"')[0].rpartition('"')[2]
         assert staff.request("GET", f"{invoice}.pdf").content.startswith(b"%PDF")
 

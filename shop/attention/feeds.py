@@ -124,12 +124,12 @@ def feeds_of_staff() -> list[Feed]:
         "problem_serial": max((feed.problem_serial for feed in known.values()), default=0),
     }
     feeds = [
-        known.pop((user.id, channel), None) or Feed(user=user, channel=channel, **start)
+        known.get((user.id, channel)) or Feed(user=user, channel=channel, **start)
         for user in every(User, IS_STAFF)
         for channel in CHANNELS
     ]
     db.session.add_all(feeds)
-    for of_a_leaver in known.values():
+    for of_a_leaver in set(known.values()) - set(feeds):
         db.session.delete(of_a_leaver)
     db.session.flush()
     return feeds
