@@ -45,20 +45,22 @@ function reprice(form, wait = 0) {
 on("input", (event) => {
   const field = within(event, "[data-priced] [data-choice]");
   if (!field) return;
-  const isTyped = field.inputMode === "numeric";
+  const isTyped = field.matches("input:not([type=radio], [type=checkbox])");
   // An emptied quantity is on its way to another number; it is sent when the field is left.
-  reprice(field.form, isTyped ? (/^0*$/.test(field.value) ? -1 : 250) : 0);
+  const isEmptied = field.inputMode === "numeric" && /^0*$/.test(field.value);
+  reprice(field.form, isEmptied ? -1 : isTyped ? 250 : 0);
 });
 on("change", (event) => {
-  const field = within(event, "[data-priced] [data-choice][inputmode]");
+  const field = within(event, "[data-priced] [data-choice][inputmode=numeric]");
   if (field && /^0*$/.test(field.value)) reprice(field.form);
 });
 on("click", (event) => {
   const step = within(event, "[data-step]");
   if (step) {
     const field = step.parentNode.querySelector("input");
-    field.value = Math.min(999, Math.max(1, (parseInt(field.value, 10) || 0) + Number(step.dataset.step)));
-    field.dispatchEvent(new Event("input", { bubbles: true }));
+    const least = step.parentNode.hasAttribute("data-to-zero") ? 0 : 1;
+    field.value = Math.min(999, Math.max(least, (parseInt(field.value, 10) || 0) + Number(step.dataset.step)));
+    for (const type of ["input", "change"]) field.dispatchEvent(new Event(type, { bubbles: true }));
   }
   const button = within(event, "[data-priced] button[data-choice]");
   if (button) {
@@ -71,7 +73,7 @@ on("htmx:configRequest", (event) => {
   if (!event.detail.elt.hasAttribute("data-priced")) return;
   const { parameters } = event.detail;
   // htmx would repeat the last clicked button with every later request.
-  for (const name of ["update", "remove", "remove_coupon"]) delete parameters[name];
+  for (const name of ["update", "add", "known", "remove", "remove_coupon", "without_code"]) delete parameters[name];
   Object.assign(parameters, pressed);
   editsSent = edits;
 });
@@ -86,6 +88,7 @@ on("htmx:afterSettle", (event) => {
   if (event.detail.requestConfig?.elt.hasAttribute("data-priced") && edits === editsSent) {
     const code = document.getElementById("coupon_code");
     if (pressed.update && code && !document.querySelector("#coupon .error")) code.value = "";
+    if (pressed.add) document.getElementById("find").value = "";
     pressed = {};
   }
   if (focusedId && document.activeElement === document.body) {
@@ -114,11 +117,27 @@ on("click", async (event) => {
     setTimeout(() => (label.textContent = label.dataset.before), 2000);
   }
   if (within(event, "[data-print]")) print();
+  const all = within(event, "[data-select]");
+  if (all) for (const box of document.getElementsByName(all.dataset.select)) box.checked = all.checked;
   if (within(event, "a[data-forget]")) drafts((kept) => kept.clear());
 });
 
+// An id of an odd shape is only warned of, since a wallet may change its shape. A pasted message is fine.
+function checkId(event) {
+  const field = within(event, "[data-usual]");
+  if (!field) return;
+  const plain = field.value.replace(/[০-৯०-९]/g, "0").replace(/[^\p{L}\d]/gu, "").toUpperCase();
+  const isUsual = !plain || plain.length > 24 || new RegExp(`^(?:${field.dataset.usual})$`).test(plain);
+  clearTimeout(field.timer);
+  field.timer = setTimeout(() => document.getElementById("unusual")?.toggleAttribute("hidden", isUsual), isUsual ? 0 : 900);
+}
+on("input", checkId);
+
 // A phone may discard the page while its owner is in a wallet app, so typing is kept for the tab.
-const draftKey = (field) => `${location.pathname} ${field.name}`;
+const draftKey = (field) => `${field.form.getAttribute("action")} ${field.name}`;
+// A page that answers a form takes its own place in the history, so that Back need not send it again.
+const wasRefused = document.documentElement.hasAttribute("data-posted");
+if (wasRefused) history.replaceState(null, "", location.href);
 const isDraft = (field) => field.form?.hasAttribute("data-keep") && !field.hasAttribute("data-choice")
   && ["text", "email", "tel", "textarea"].includes(field.type);
 function drafts(use) {
@@ -129,6 +148,7 @@ on("htmx:load", (event) => {
   for (const field of event.target.querySelectorAll("[data-keep] input, [data-keep] textarea")) {
     if (isDraft(field) && field.name !== "coupon_code") {
       drafts((kept) => (field.value = kept.getItem(draftKey(field)) ?? field.value));
+      if (wasRefused) drafts((kept) => kept.setItem(draftKey(field), field.value));
     }
   }
   event.target.querySelector("[aria-invalid=true], [data-alert]")?.focus();

@@ -1,10 +1,11 @@
 from datetime import datetime
 
 from flask_login import UserMixin
-from sqlalchemy import UniqueConstraint
+from sqlalchemy import Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from shop.accounts.roles import PERMISSIONS, Permission, Role
+from shop.accounts.searching import keep_searchable
 from shop.core.columns import CreatedAt, Document, Uid
 from shop.core.contact import Address
 from shop.core.ids import new_uid
@@ -16,6 +17,7 @@ class User(ShopRecord, UserMixin):
     __table_args__ = (
         UniqueConstraint("shop_id", "email"),
         UniqueConstraint("shop_id", "firebase_uid"),
+        Index("one_account_for_a_phone", "shop_id", "own_phone", unique=True),
     )
 
     uid: Mapped[Uid]
@@ -23,6 +25,12 @@ class User(ShopRecord, UserMixin):
     email_confirmed_at: Mapped[datetime | None]
     name: Mapped[str]
     phone: Mapped[str] = mapped_column(default="")
+    # The number whose codes open this account. `phone` is only what was typed.
+    own_phone: Mapped[str | None]
+    phone_confirmed_at: Mapped[datetime | None]
+    # Kept so that erasing the account reaches what was sent there.
+    former_contacts: Mapped[tuple[str, ...]] = mapped_column(Document(tuple[str, ...]), default=())
+    search_text: Mapped[str] = mapped_column(default="")
     language: Mapped[str | None]
     role: Mapped[Role] = mapped_column(default=Role.CUSTOMER)
     password_hash: Mapped[str | None]
@@ -57,3 +65,6 @@ class User(ShopRecord, UserMixin):
 
     def get_id(self) -> str:
         return f"{self.uid}:{self.stamp}"
+
+
+keep_searchable(User)

@@ -23,7 +23,10 @@ from shop.core.text import slugify
 from shop.core.transactions import transaction
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
-from shop.shops.selling_rules import TaxRate
+from shop.shops.selling_rules import ContactNeeded, TaxRate
+
+# Where most buyers have a phone and no email.
+_BY_PHONE = ("BD", "IN")
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,8 @@ def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
             country=new.country,
             currency=new.currency,
             time_zone=new.time_zone,
+            contact_needed=ContactNeeded.PHONE if new.country in _BY_PHONE else ContactNeeded.EMAIL,
+            checks_details=True,
             tax_included=new.tax_included,
             tax_rates=(TaxRate(new.tax_percent),) if new.tax_percent else (),
         )

@@ -33,4 +33,6 @@ def forget_address(user: User, key: str) -> None:
 
 def address_key(address: Address) -> str:
     """Names an address by its content, so a stale form cannot reach a different one."""
-    return hashlib.sha256(repr(address).encode()).hexdigest()[:12]
+    # Empty parts that addresses did not always have are left out, so that its key lasts.
+    content = repr(address).replace(", region='', landmark=''", "")
+    return hashlib.sha256(content.encode()).hexdigest()[:12]

@@ -75,6 +75,7 @@ def confirm_email(token: str, signed_in: User) -> User:
         # An address that was never confirmed may be a stranger's, and `new` is free text to them.
         old = user.email if user.email_confirmed_at else None
         send_email("email_changed", old, language=user.language, name=user.name, new=email)
+        user.former_contacts += (old,) if old else ()
     user.email = email
     user.email_confirmed_at = clock.now()
     return user
@@ -92,4 +93,11 @@ def _mail_confirmation(user: User, email: str) -> None:
         message = _("We have sent this address many links today. Use one of them, or try tomorrow.")
         raise TooManyAttempts(message, retry_after=limit.retry_after) from None
     token = CONFIRM_EMAIL.token(user, email)
-    send_email("confirm_email", email, language=user.language, name=user.name, token=token)
+    send_email(
+        "confirm_email",
+        email,
+        language=user.language,
+        name=user.name,
+        token=token,
+        account=user.uid,
+    )

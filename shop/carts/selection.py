@@ -54,6 +54,9 @@ class Selection:
     vouchers: int = 0
     # Line ids are never reused, so a form left open cannot reach a newer line.
     last_id: int = 0
+    # With `country`, what is known of the address before the order is placed.
+    region: str = ""
+    postal_code: str = ""
     # Dishes for other meals than the one above.
     other_meals: tuple[OtherMeal, ...] = ()
     # A standing order's place in the kitchen is counted by what books it.

@@ -73,6 +73,9 @@ class Zone(ShopRecord):
 
     uid: Mapped[Uid]
     name: Mapped[str]
+    # With neither, any address is taken to lie in it.
+    regions: Mapped[tuple[str, ...]] = mapped_column(Document(tuple[str, ...]), default=())
+    postcodes: Mapped[tuple[str, ...]] = mapped_column(Document(tuple[str, ...]), default=())
 
 
 class Kitchen(ShopRecord):

@@ -19,6 +19,9 @@ class Address:
     city: str
     postal_code: str
     country: str
+    # A district or state, by its English name.
+    region: str = ""
+    landmark: str = ""
 
 
 def clean_email(typed: str, *, field: str = "email") -> str:
@@ -42,3 +45,35 @@ def clean_phone(typed: str, country: str, *, field: str = "phone") -> str:
     if number is None or not phonenumbers.is_possible_number(number):
         raise Refusal(_("Enter a whole phone number."), field=field)
     return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+
+
+def valid_phone(typed: str, country: str, *, field: str = "phone") -> str:
+    """As `clean_phone`, but only a number that its country's plan can have given out."""
+    phone = clean_phone(typed, country, field=field)
+    if not phonenumbers.is_valid_number(phonenumbers.parse(phone)):
+        raise Refusal(_("That number does not exist. Check its digits."), field=field)
+    return phone
+
+
+def phone_as_stored(typed: str, country: str) -> str:
+    """The international form if it has one, for numbers that must not be refused."""
+    try:
+        return clean_phone(typed, country) if typed else ""
+    except Refusal:
+        return typed
+
+
+def phone_as_dialled(phone: str, country: str) -> str:
+    """As it is dialled from that country, such as 01712345678."""
+    try:
+        number = phonenumbers.parse(phone, country)
+    except phonenumbers.NumberParseException:
+        return phone
+    if number.country_code != phonenumbers.country_code_for_region(country):
+        return phone
+    national = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.NATIONAL)
+    return "".join(filter(str.isdigit, national))
+
+
+def country_of_phone(phone: str) -> str | None:
+    return phonenumbers.region_code_for_number(phonenumbers.parse(phone))

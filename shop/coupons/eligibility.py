@@ -16,15 +16,17 @@ from shop.payments.providers import Collection, Provider
 from shop.shops.current import current_shop
 
 _EMAIL = bindparam("email", type_=Text)
+_PHONE = bindparam("phone", type_=Text)
 # One person, whether signed in, under an earlier address, or back as a guest.
 _ACCOUNT = func.coalesce(
     bindparam("customer_id", type_=Integer),
     select(User.id).where(User.email == _EMAIL).scalar_subquery(),
+    select(User.id).where(User.own_phone == _PHONE).scalar_subquery(),
 )
 _IS_THEIRS = and_(
     Order.holding,
     Order.id != bindparam("except_order_id"),
-    or_(Order.customer_id == _ACCOUNT, Order.email == _EMAIL),
+    or_(Order.customer_id == _ACCOUNT, Order.email == _EMAIL, Order.phone == _PHONE),
 )
 _THEIR_ORDERS = select(func.count(Order.id)).where(_IS_THEIRS)
 # A filter, so that the count walks one person's orders rather than a popular coupon's.
@@ -56,12 +58,18 @@ class CouponHistory:
 
 
 def coupon_history(
-    code: str, customer_id: int | None, email: str | None, *, except_order_id: int = 0
+    code: str,
+    customer_id: int | None,
+    email: str | None,
+    *,
+    except_order_id: int = 0,
+    phone: str = "",
 ) -> CouponHistory:
     values = {
         "key": fold(code),
         "customer_id": customer_id,
         "email": email,
+        "phone": phone or None,
         "except_order_id": except_order_id,
     }
     if (row := db.session.execute(_WITH_HISTORY, values).first()) is None:
@@ -76,8 +84,9 @@ def usable_coupon(
     email: str | None,
     currency: str,
     provider: Provider | None,
+    phone: str = "",
 ) -> Coupon:
-    history = coupon_history(code, customer_id, email)
+    history = coupon_history(code, customer_id, email, phone=phone)
     fault = (
         _out_of_force(history.coupon, current_shop().today)
         or history.limit_reached()

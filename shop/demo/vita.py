@@ -49,7 +49,7 @@ def shop() -> Shop:
         payment_methods=[
             PaymentMethod(
                 provider="bank",
-                account="NL00 DEMO 0000 0000 00",
+                account="NL79 DEMO 0000 0000 00",
                 account_name="Vita Demo",
                 instructions="This is a demo. Send no money: type any transaction id.",
             )

@@ -8,6 +8,7 @@ from flask import current_app
 from flask_babel import force_locale
 from flask_babel import gettext as _
 
+from shop.core.addresses import address_lines
 from shop.core.scope import first
 from shop.core.text import one_line
 from shop.orders.models import Order, OrderLine
@@ -16,7 +17,7 @@ from shop.outbox.models import Message
 from shop.outbox.strangers import name_to_greet, without_links
 from shop.payments.providers import PROVIDERS
 from shop.shops.current import current_shop, shop_url
-from shop.shops.formats import format_money, format_number
+from shop.shops.formats import format_money, format_number, language
 from shop.subscriptions.models import Subscription
 
 # Besides names, the facts that a customer may have typed.
@@ -42,7 +43,7 @@ def write_letter(message: Message) -> Letter:
     if ends_at := facts.get("ends_at"):
         facts["ends_at"] = datetime.fromisoformat(ends_at)
     facts |= {key: date.fromisoformat(facts[key]) for key in _DAYS if key in facts}
-    facts |= {"order_rows": _order_rows, "transfer_rows": _transfer_rows}
+    facts |= {"order_rows": _order_rows, "transfer_rows": _transfer_rows, "address_of": _address_of}
     templates = current_app.jinja_env
     with force_locale(facts.pop("language") or shop.language):
         facts |= _defused(message)
@@ -66,6 +67,12 @@ def _defused(message: Message) -> dict[str, str]:
     return safe
 
 
+def _address_of(order: Order) -> str:
+    return without_links(
+        ", ".join(address_lines(order.address, language()) if order.address else ())
+    )
+
+
 def _order_rows(order: Order) -> list[tuple[str, str]]:
     def item(line: OrderLine) -> tuple[str, str]:
         name = f"{format_number(line.quantity)} × {line.title} {line.label}".strip()
@@ -82,7 +89,7 @@ def _order_rows(order: Order) -> list[tuple[str, str]]:
 def _transfer_rows(order: Order) -> list[tuple[str, str]]:
     provider, method = PROVIDERS.get(order.provider), current_shop().payment_method(order.provider)
     if not (provider and method and provider.is_transfer):
-        return []
+        return [(_("Order reference"), order.reference)]
     return [
         (_("Payment"), str(provider.label)),
         (str(provider.account_label), f"{method.account} {method.account_name}".strip()),

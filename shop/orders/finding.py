@@ -1,12 +1,23 @@
 """Finding orders, for customers and for staff."""
 
+from datetime import timedelta
 from typing import Protocol
 
+from flask_babel import gettext as _
 from sqlalchemy import ColumnElement, Select, or_, select
 
 from shop.accounts.models import User
-from shop.core.text import one_line
+from shop.accounts.searching import person_matches
+from shop.core.contact import phone_as_stored
+from shop.core.errors import Refusal
+from shop.core.rate_limits import RateLimit
+from shop.core.scope import first
+from shop.core.text import ascii_digits, one_line
 from shop.orders.models import Order
+from shop.shops.current import current_shop
+
+_FINDS_PER_VISITOR = RateLimit("find-order", 30, timedelta(minutes=15))
+_FINDS_PER_CONTACT = RateLimit("find-order-of", 10, timedelta(minutes=15))
 
 
 def orders_of(customer: User) -> Select[Order]:
@@ -18,9 +29,7 @@ def order_matches(search: str) -> ColumnElement[bool]:
     return or_(
         Order.number == typed.removeprefix("#"),
         Order.reference == typed.upper(),
-        Order.email.contains(typed.lower(), autoescape=True),
-        Order.name.icontains(typed, autoescape=True),
-        Order.phone.contains(typed, autoescape=True),
+        person_matches(Order.search_text, typed),
     )
 
 
@@ -37,3 +46,18 @@ def may_see(record: Linked, viewer: User | None) -> bool:
     if record.by_guest or record.customer_id is None:
         return True
     return viewer is not None and viewer.id == record.customer_id
+
+
+def find_order(contact: str, reference: str, *, visitor: str) -> Order:
+    """For a customer who has lost the link. The answer does not say which half was wrong."""
+    contact = contact.strip().lower()
+    known_by = contact if "@" in contact else phone_as_stored(contact, current_shop().country)
+    _FINDS_PER_VISITOR.spend(visitor)
+    _FINDS_PER_CONTACT.spend(known_by)
+    is_theirs = (Order.email == known_by) | (Order.phone == known_by)
+    key = "".join(ascii_digits(reference).upper().split())
+    if not known_by or (order := first(Order, Order.reference == key, is_theirs)) is None:
+        raise Refusal(_("We found no order with those details. Check both, or contact the shop."))
+    _FINDS_PER_VISITOR.refund(visitor)
+    _FINDS_PER_CONTACT.refund(known_by)
+    return order

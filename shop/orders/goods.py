@@ -83,7 +83,7 @@ def return_units(
     too_many = _("That is more of %(title)s than the customer has.", title="%(title)s")
     for line, quantity in _checked(order, units, still_with_customer(order), too_many):
         fit = min(restock.get(line.id, Decimal(0)), quantity)
-        stock = min(line.stock_gone, ceil(fit * _packs(order, line)))
+        stock = min(line.stock_gone, ceil(fit * packs_per_unit(order, line)))
         line.returned, line.stock_gone = line.returned + quantity, line.stock_gone - stock
         if line.variant_id:
             back[line.variant_id] += stock
@@ -136,10 +136,10 @@ def _checked(
 
 def _take_from_hold(order: Order, line: OrderLine, quantity: Decimal) -> int:
     """What stays set aside is rounded up, so that half a unit still holds a whole one."""
-    stays = min(line.stock_units, ceil((line.to_send - quantity) * _packs(order, line)))
+    stays = min(line.stock_units, ceil((line.to_send - quantity) * packs_per_unit(order, line)))
     taken, line.stock_units = line.stock_units - stays, stays
     return taken
 
 
-def _packs(order: Order, line: OrderLine) -> int:
+def packs_per_unit(order: Order, line: OrderLine) -> int:
     return Term(order.term_days or 0).packs if line.kind is LineKind.SUPPLY else 1

@@ -11,6 +11,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, UniqueConstraint, event
 from sqlalchemy.orm import Mapped, mapped_column
 
+from shop.core.addresses import address_lines
 from shop.core.columns import Document, Uid
 from shop.core.db import db
 from shop.core.money import round_half_up
@@ -130,6 +131,8 @@ def _charged_subtotal(line: OrderLine) -> int:
 def _description(order: Order, line: OrderLine) -> str:
     if line.kind is LineKind.SHIPPING:
         return f"Shipping: {line.title}"
+    if line.kind is LineKind.FEE:
+        return "Cash on delivery fee"
     supply_days = order.term_days if line.kind is LineKind.SUPPLY else None
     days = order.plan.days if order.plan else supply_days
     return ", ".join(filter(None, (line.title, line.label, f"{days} days" if days else "")))
@@ -139,8 +142,7 @@ def _issue(kind: InvoiceKind, order: Order, lines: Iterable[InvoiceLine], **more
     shop, to = current_shop(), order.billing_address or order.address
     buyer = [order.name]
     if to:
-        place = f"{to.postal_code} {to.city}".strip()
-        buyer = [to.name, to.street, place, english_country_name(to.country)]
+        buyer = [to.name, *address_lines(to), english_country_name(to.country)]
     content = InvoiceContent(
         day=shop.today,
         seller=tuple(

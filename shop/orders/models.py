@@ -8,6 +8,7 @@ from sqlalchemy.engine.default import DefaultExecutionContext
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from shop.accounts.models import User
+from shop.accounts.searching import keep_searchable
 from shop.catalog.kitchens import Kitchen, MealWindow
 from shop.catalog.pictures import Picture
 from shop.core.columns import CreatedAt, Currency, Document, Minor, Uid, UpdatedAt
@@ -43,9 +44,12 @@ class LineKind(StrEnum):
     SUPPLY = "supply"
     PLAN = "plan"
     SHIPPING = "shipping"
+    FEE = "fee"
 
 
 GOODS_LINES = (LineKind.ITEM, LineKind.SUPPLY)
+# An order counts these in its `shipping`, and not in its subtotal.
+CHARGES = (LineKind.SHIPPING, LineKind.FEE)
 
 
 def _first_fulfilment(context: DefaultExecutionContext) -> Fulfilment:
@@ -151,6 +155,7 @@ class Order(Priced, ShopRecord):
     # A cash order is not sent before staff have rung its customer, or before its advance is paid.
     awaits_call: Mapped[bool] = mapped_column(default=False)
     awaits_advance: Mapped[bool] = mapped_column(default=False)
+    advance: Mapped[Minor] = mapped_column(default=0)
     # The order whose returned goods this one is sent in exchange for.
     replaces_id: Mapped[int | None] = mapped_column(ForeignKey("orders.id"), index=True)
     # Whether its stock, coupon use and vouchers are set aside. A paid order keeps them.
@@ -164,6 +169,7 @@ class Order(Priced, ShopRecord):
     email: Mapped[str | None]
     name: Mapped[str] = mapped_column(default="")
     phone: Mapped[str] = mapped_column(default="")
+    search_text: Mapped[str] = mapped_column(default="")
     address: Mapped[Address | None] = mapped_column(Document(Address))
     # When it differs from the delivery address.
     billing_address: Mapped[Address | None] = mapped_column(Document(Address))
@@ -214,8 +220,14 @@ class Order(Priced, ShopRecord):
         return self.status in OPEN
 
     @property
+    def has_started_supply(self) -> bool:
+        """It stays so while the difference after an edit is still to be paid."""
+        is_first = self.term_days is not None and self.origin is not Origin.RENEWAL
+        return is_first and self.subscription_id is not None and self.revoked_at is None
+
+    @property
     def items(self) -> list[OrderLine]:
-        return [line for line in self.lines if line.kind is not LineKind.SHIPPING]
+        return [line for line in self.lines if line.kind not in CHARGES]
 
     @property
     def goods(self) -> list[OrderLine]:
@@ -224,6 +236,22 @@ class Order(Priced, ShopRecord):
     @property
     def shipping_line(self) -> OrderLine | None:
         return next((line for line in self.lines if line.kind is LineKind.SHIPPING), None)
+
+    @property
+    def fee_line(self) -> OrderLine | None:
+        return next((line for line in self.lines if line.kind is LineKind.FEE), None)
+
+    @property
+    def fee(self) -> int:
+        return self.fee_line.subtotal if self.fee_line else 0
+
+    def add_up(self) -> None:
+        """Call after changing the amounts of its lines."""
+        sums = {name: sum(getattr(line, name) for line in self.lines) for name in AMOUNTS}
+        charges = sum(line.subtotal for line in self.lines if line.kind in CHARGES)
+        for name, amount in (sums | {"subtotal": sums["subtotal"] - charges}).items():
+            setattr(self, name, amount)
+        self.shipping = charges
 
     def can_move_to(self, status: OrderStatus) -> bool:
         return status in MOVES[self.status]
@@ -234,3 +262,6 @@ class Order(Priced, ShopRecord):
         if not self.can_move_to(status):
             raise Refusal(_("This order has changed, and that can no longer be done."))
         self.status = status
+
+
+keep_searchable(Order)

@@ -11,6 +11,7 @@ from shop.outbox.webhooks import Topic, announce
 
 _TOPICS = {
     "order.paid": Topic.ORDER_PAID,
+    "order.changed": Topic.ORDER_CHANGED,
     "order.cancelled": Topic.ORDER_CANCELLED,
     "refund.paid": Topic.ORDER_REFUNDED,
 }
@@ -21,13 +22,14 @@ def mail_about(order: Order, template: str, **facts: Any) -> None:
     if order.origin is Origin.API:
         # The APIs speak English to programs, which says nothing about the customer.
         language = order.customer.language if order.customer else None
+    email = (order.customer and order.customer.email) or order.email
     send_email(
-        template, order.email, language=language, name=order.name, order_id=order.id, **facts
+        template, email, language=language, name=order.name, order_id=order.id, **facts
     )
 
 
 def log_order(order: Order, action: str, *, by: audit.Actor | None = None, **details: Any) -> None:
-    if "amount" in details:
+    if details.get("amount") is not None:
         details["currency"] = order.currency
     audit.record(action, order.label, by=by, order_id=order.id, **details)
     if topic := _TOPICS.get(action):

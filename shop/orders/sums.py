@@ -44,7 +44,10 @@ def sum_rows(priced: Quote | Order, coupon_code: str, *, shipped: bool) -> list[
     if priced.coupon_discount:
         rows.append(off(_("Coupon %(code)s", code=coupon_code), priced.coupon_discount))
     if shipped:
-        rows.append(SumRow(_("Shipping"), money(priced.shipping) if priced.shipping else _("Free")))
+        delivery = priced.shipping - priced.fee
+        rows.append(SumRow(_("Shipping"), money(delivery) if delivery else _("Free")))
+    if priced.fee:
+        rows.append(SumRow(_("Cash on delivery fee"), money(priced.fee)))
     if priced.tax and not priced.tax_included:
         rows.append(SumRow(tax_name(), money(priced.tax)))
     return rows

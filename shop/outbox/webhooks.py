@@ -32,6 +32,7 @@ Facts = Callable[[], dict[str, Any]]
 class Topic(StrEnum):
     ORDER_PAID = "order.paid"
     ORDER_REFUNDED = "order.refunded"
+    ORDER_CHANGED = "order.changed"
     ORDER_CANCELLED = "order.cancelled"
     SUBSCRIPTION_STARTED = "subscription.started"
     SUBSCRIPTION_RENEWED = "subscription.renewed"

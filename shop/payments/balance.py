@@ -33,6 +33,15 @@ class Balance:
             return 0
         return max(0, self.order.total - self.kept)
 
+    @property
+    def due_now(self) -> int:
+        """Of a cash order that waits for its advance, only that."""
+        return amount_due_now(self.order, self.kept) if self.due else 0
+
+
+def amount_due_now(order: Order, kept: int) -> int:
+    return max(0, (min(order.advance, order.total) if order.awaits_advance else order.total) - kept)
+
 
 def balance_of(order: Order) -> Balance:
     return Balance(

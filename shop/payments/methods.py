@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 from flask_babel import gettext as _
+from sqlalchemy import update
 
 from shop.audit import log as audit
 from shop.core.contact import clean_phone
@@ -14,9 +15,10 @@ from shop.core.scope import first
 from shop.core.transactions import transaction
 from shop.payments.declaration import SANDBOX
 from shop.payments.gateways.keys import keys_asked_by, keys_of, missing_keys, sealed
-from shop.payments.providers import PROVIDERS, WHATSAPP, Provider
+from shop.payments.providers import CASH, PROVIDERS, WHATSAPP, Provider, enabled_transfers
 from shop.shops.current import current_shop
-from shop.shops.models import PaymentMethod
+from shop.shops.models import PaymentMethod, Shop, WalletMenu
+from shop.shops.selling_rules import Advance, CashTerms
 
 _UPI_ID = re.compile(r"[A-Za-z0-9._-]{2,256}@[A-Za-z][A-Za-z0-9.]{1,63}")
 
@@ -30,6 +32,9 @@ class MethodSetup:
     # An empty key keeps the one that is stored.
     keys: Mapping[str, str] = field(default_factory=dict, repr=False)
     sandbox: bool = False
+    # For cash on delivery. None keeps those that are stored.
+    cash_terms: CashTerms | None = None
+    wallet_menu: WalletMenu | None = None
 
 
 @transaction()
@@ -43,7 +48,10 @@ def save_method(provider: Provider, setup: MethodSetup, *, by: audit.Actor) -> N
         method.sealed_keys = sealed(keys | {SANDBOX: "yes" if setup.sandbox else ""})
     method.enabled, method.account = setup.enabled, _checked_account(provider, setup)
     method.account_name, method.instructions = setup.account_name, setup.instructions
+    method.wallet_menu = setup.wallet_menu
     db.session.add(method)
+    if setup.cash_terms and setup.cash_terms != current_shop().cash_terms:
+        _save_cash_terms(setup.cash_terms, by)
     audit.record(
         "payment_method.saved",
         provider.key,
@@ -60,6 +68,17 @@ def remove_keys(provider: Provider, *, by: audit.Actor) -> None:
     if method.sealed_keys:
         method.enabled, method.sealed_keys = False, ""
         audit.record("payment_method.keys_removed", provider.key, by=by)
+
+
+def _save_cash_terms(terms: CashTerms, by: audit.Actor) -> None:
+    shop = current_shop()
+    if terms.advance is Advance.FIXED and not terms.advance_amount:
+        raise Refusal(_("Fill this in."), field="advance_amount")
+    by_transfer = any(each.takes(shop.currency) for each in enabled_transfers())
+    if terms.advance is not Advance.NONE and not by_transfer:
+        raise Refusal(_("First turn on a wallet or bank to pay it by."), field="advance")
+    db.session.execute(update(Shop).where(Shop.id == shop.id).values(cash_terms=terms))
+    audit.record("cash_terms.changed", str(CASH.label), by=by, **asdict(terms))
 
 
 def _row(provider: Provider) -> PaymentMethod:

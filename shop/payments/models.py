@@ -52,6 +52,11 @@ class Claim(ShopRecord):
     def is_open(self) -> bool:
         return self.status is ClaimStatus.SUBMITTED
 
+    @property
+    def was_corrected(self) -> bool:
+        """Its customer replaced it before anyone had reviewed it."""
+        return self.status is ClaimStatus.REJECTED and self.reviewed_at is None
+
     def turn_down(self, reason: str) -> None:
         self.status, self.turned_down = ClaimStatus.REJECTED, True
         self.review_note, self.reviewed_at = reason, clock.now()

@@ -26,6 +26,8 @@ _DELIVERED = frozenset({OrderKind.GOODS, OrderKind.MEAL})
 GATEWAYS = {gateway.key: gateway for gateway in _declared_gateways()}
 RESELLERS = {key: gateway for key, gateway in GATEWAYS.items() if gateway.is_reseller}
 CASH = Provider("cod", _l("Cash on delivery"), Collection.CASH, kinds=_DELIVERED)
+# Only staff choose it, when the customer is in front of them.
+IN_PERSON = Provider("cash", _l("Cash in hand"), Collection.CASH)
 WHATSAPP = Provider(
     "whatsapp",
     _l("Order by WhatsApp"),
@@ -47,10 +49,13 @@ PROVIDERS = {
         Provider("bank", _l("Bank transfer"), Collection.TRANSFER, None, _l("Account number")),
         *RESELLERS.values(),
         CASH,
+        IN_PERSON,
         WHATSAPP,
         TEST_PROVIDER,
     )
 }
+# Those that a shop can turn on.
+OFFERABLE = {key: each for key, each in PROVIDERS.items() if each not in (IN_PERSON, TEST_PROVIDER)}
 
 
 def enabled_providers(asked_for: str = "") -> list[Provider]:

@@ -2,9 +2,11 @@
 
 from urllib.parse import quote
 
+from flask_babel import force_locale
 from flask_babel import gettext as _
 
 from shop.orders.models import Order
+from shop.shops.current import current_shop, shop_url
 from shop.shops.formats import format_money, format_number
 from shop.shops.models import PaymentMethod
 
@@ -28,3 +30,20 @@ def whatsapp_link(method: PaymentMethod, order: Order) -> str:
         )
     )
     return f"https://wa.me/{method.account.removeprefix('+')}?text={quote(text, safe='')}"
+
+
+def pay_link(order: Order) -> str:
+    return shop_url(current_shop(), f"/orders/{order.token}")
+
+
+def pay_link_by_whatsapp(order: Order, due: int) -> str:
+    """For staff to send, in the customer's language. With no number, WhatsApp asks to whom."""
+    with force_locale(order.language or current_shop().language):
+        text = _(
+            "%(shop)s: %(amount)s is to be paid for order %(number)s.",
+            shop=current_shop().name,
+            amount=format_money(due, order.currency),
+            number=order.label,
+        )
+    number = order.phone[1:] if order.phone.startswith("+") and order.phone[1:].isdigit() else ""
+    return f"https://wa.me/{number}?text={quote(f'{text} {pay_link(order)}', safe='')}"

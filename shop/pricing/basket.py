@@ -41,6 +41,14 @@ class Delivery:
     tax_percent: Decimal = Decimal(0)
 
 
+@dataclass(frozen=True, slots=True)
+class Fee:
+    """For the way of paying. No discount reaches it, and a free order has none."""
+
+    price: int
+    tax_percent: Decimal = Decimal(0)
+
+
 class Benefit(StrEnum):
     PERCENTAGE = "percentage"
     FIXED = "fixed"
@@ -73,3 +81,4 @@ class Basket:
     vouchers: int = 0
     promotion: Promotion | None = None
     delivery: Delivery | None = None
+    fee: Fee | None = None

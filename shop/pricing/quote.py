@@ -57,6 +57,12 @@ class Quote:
     shipping: int
     tax: int
     total: int
+    # Part of `shipping`.
+    fee_line: QuoteLine | None = None
+
+    @property
+    def fee(self) -> int:
+        return self.fee_line.subtotal if self.fee_line else 0
 
     @property
     def discounted(self) -> int:
@@ -76,6 +82,12 @@ def quote(basket: Basket) -> Quote:
         shipping.coupon_discount = shipping.subtotal
     charged = [*lines, shipping] if shipping else lines
     _tax(charged, included=basket.tax_included)
+    fee = None
+    if basket.fee and any(line.total for line in charged):
+        fee = QuoteLine(basket.fee.price, basket.fee.price, basket.fee.tax_percent)
+        # Taxed alone, so that choosing another way to pay takes off exactly this.
+        _tax([fee], included=basket.tax_included)
+        charged = [*charged, fee]
     return Quote(
         currency=basket.currency,
         tax_included=basket.tax_included,
@@ -89,9 +101,10 @@ def quote(basket: Basket) -> Quote:
         vouchers=sum(line.vouchers for line in lines),
         voucher_cover=sum(line.voucher_cover for line in lines),
         coupon_discount=sum(line.coupon_discount for line in charged),
-        shipping=shipping.subtotal if shipping else 0,
+        shipping=sum(line.subtotal for line in (shipping, fee) if line),
         tax=sum(line.tax for line in charged),
         total=sum(line.total for line in charged),
+        fee_line=fee,
     )
 
 

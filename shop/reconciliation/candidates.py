@@ -44,7 +44,10 @@ def candidates_for(credit: Credit, asked_for: Order | None = None) -> list[Candi
     ]
     return [
         Candidate(
-            order, open_claim(order), balance_of(order).due, payment_like(credit, order) is not None
+            order,
+            open_claim(order),
+            balance_of(order).due_now,
+            payment_like(credit, order) is not None,
         )
         for order in list(dict.fromkeys(filter(None, orders)))[:_MOST]
     ]

@@ -15,7 +15,7 @@ from shop.core.contact import Address
 from shop.core.db import db
 from shop.core.money import Money
 from shop.orders.invoices import Invoice, InvoiceKind
-from shop.orders.models import LineKind, Order, OrderLine
+from shop.orders.models import CHARGES, Order, OrderLine
 from shop.orders.status import OrderStatus
 from shop.payments.models import Payment, Refund
 from shop.reports.period import Period
@@ -75,7 +75,7 @@ def _sum_of(model: type[Payment] | type[Refund], *conditions: Any) -> ScalarSele
 def _items(order_ids: list[int]) -> dict[int, list[str]]:
     lines = (
         select(OrderLine.order_id, OrderLine.quantity, OrderLine.title, OrderLine.label)
-        .where(OrderLine.order_id.in_(order_ids), OrderLine.kind != LineKind.SHIPPING)
+        .where(OrderLine.order_id.in_(order_ids), OrderLine.kind.not_in(CHARGES))
         .order_by(OrderLine.order_id, OrderLine.id)
     )
     items = defaultdict(list)
@@ -85,7 +85,15 @@ def _items(order_ids: list[int]) -> dict[int, list[str]]:
 
 
 def _place(to: Address | None) -> Sequence[Cell]:
-    return (to.street, to.postal_code, to.city, to.country) if to else [None] * len(_ADDRESS)
+    if to is None:
+        return [None] * len(_ADDRESS)
+    street, city = (to.street, to.landmark), (to.city, to.region)
+    return (
+        ", ".join(filter(None, street)),
+        to.postal_code,
+        ", ".join(filter(None, city)),
+        to.country,
+    )
 
 
 def payments(period: Period) -> Rows:

@@ -1,5 +1,6 @@
 """CSV that Excel opens correctly, written a piece at a time."""
 
+from dataclasses import dataclass
 import csv
 import io
 import re
@@ -16,7 +17,18 @@ from shop.core.money import Money
 from shop.imports.tables.guarding import guarded
 from shop.shops.current import current_shop
 
-Cell = str | int | Decimal | Money | datetime | None
+
+@dataclass(frozen=True, slots=True)
+class Digits:
+    """For a program to read, so a leading zero is not marked as text."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return re.sub("[^0-9]", "", self.text)
+
+
+Cell = str | Digits | int | Decimal | Money | datetime | None
 Rows = Iterator[Sequence[Cell]]
 
 BATCH = 1000

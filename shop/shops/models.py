@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from enum import StrEnum
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import BigInteger, ForeignKey, String, UniqueConstraint
@@ -9,7 +10,20 @@ from shop.core.columns import CreatedAt, Currency, Document
 from shop.core.db import Base
 from shop.core.scope import ShopRecord
 from shop.shops.languages import LANGUAGES
-from shop.shops.selling_rules import DEFAULT_TERMS, ShippingMethod, SupplyTerm, TaxRate
+from shop.shops.selling_rules import (
+    DEFAULT_TERMS,
+    CashTerms,
+    ContactNeeded,
+    DeliveryArea,
+    ShippingMethod,
+    SupplyTerm,
+    TaxRate,
+)
+
+
+class WalletMenu(StrEnum):
+    SEND_MONEY = "send_money"
+    PAYMENT = "payment"
 
 
 class PaymentMethod(ShopRecord):
@@ -23,6 +37,8 @@ class PaymentMethod(ShopRecord):
     account: Mapped[str] = mapped_column(default="")
     account_name: Mapped[str] = mapped_column(default="")
     instructions: Mapped[str] = mapped_column(default="")
+    # Which entry of a wallet's menu reaches the account. None where the shop has not said.
+    wallet_menu: Mapped[WalletMenu | None]
     position: Mapped[int] = mapped_column(default=0)
     # A gateway's keys as JSON, encrypted.
     sealed_keys: Mapped[str] = mapped_column(default="")
@@ -59,6 +75,13 @@ class Shop(Base):
     shipping_methods: Mapped[tuple[ShippingMethod, ...]] = mapped_column(
         Document(tuple[ShippingMethod, ...]), default=()
     )
+    delivery_areas: Mapped[tuple[DeliveryArea, ...]] = mapped_column(
+        Document(tuple[DeliveryArea, ...]), default=()
+    )
+    cash_terms: Mapped[CashTerms] = mapped_column(Document(CashTerms), default=CashTerms())
+    contact_needed: Mapped[ContactNeeded] = mapped_column(default=ContactNeeded.EMAIL)
+    # Addresses are asked for and checked as their country writes them, and cash needs a phone.
+    checks_details: Mapped[bool] = mapped_column(default=False)
     supply_terms: Mapped[tuple[SupplyTerm, ...]] = mapped_column(
         Document(tuple[SupplyTerm, ...]), default=DEFAULT_TERMS
     )

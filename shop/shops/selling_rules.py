@@ -1,11 +1,12 @@
-"""Supply terms, tax rates and shipping methods.
+"""Supply terms, tax rates, delivery and cash on delivery.
 
-Every price needs all three, so they are stored on the shop's row and cost no query of their own.
+Every price needs them, so they are stored on the shop's row and cost no query of their own.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import StrEnum
 
 from shop.pricing.basket import Term
 
@@ -64,6 +65,43 @@ class ShippingMethod:
     free_above: int | None = None
     countries: tuple[str, ...] = ()
     description: str = ""
+    # The customer fetches it, so it needs no address and is offered everywhere.
+    pickup: bool = False
 
     def reaches(self, country: str) -> bool:
         return not self.countries or country in self.countries
+
+
+@dataclass(frozen=True, slots=True)
+class DeliveryArea:
+    """An address in it gets these methods instead of the shop's general ones."""
+
+    key: str
+    name: str
+    countries: tuple[str, ...]
+    regions: tuple[str, ...] = ()
+    postcodes: tuple[str, ...] = ()
+    takes_cash: bool = True
+    # With none, nothing is delivered there.
+    methods: tuple[ShippingMethod, ...] = ()
+
+
+class Advance(StrEnum):
+    NONE = "none"
+    DELIVERY = "delivery"
+    FIXED = "fixed"
+
+
+@dataclass(frozen=True, slots=True)
+class CashTerms:
+    fee: int = 0
+    # What has to come by transfer before goods are sent.
+    advance: Advance = Advance.NONE
+    advance_amount: int = 0
+    confirm_by_phone: bool = False
+
+
+class ContactNeeded(StrEnum):
+    EMAIL = "email"
+    PHONE = "phone"
+    EITHER = "either"

@@ -12,7 +12,7 @@ from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS, Record
 from shop.orders.models import Order
-from shop.payments.balance import balance_of
+from shop.payments.balance import amount_due_now, balance_of
 from shop.payments.models import Claim, Payment, Refund
 from shop.payments.providers import PROVIDERS
 from shop.payments.transaction_ids import rail_of, transaction_key
@@ -128,7 +128,7 @@ class Books:
 
     def due_on(self, order: Order) -> int:
         received = sum(payment.amount for payment in self.payments_on(order))
-        return max(0, order.total - received + self._refunded.get(order.id, 0))
+        return amount_due_now(order, received - self._refunded.get(order.id, 0))
 
     def has_rival(self, arrival: Arrival) -> bool:
         """Other evidence gives this id another amount."""

@@ -66,7 +66,7 @@ def _is_its_record(arrival: Arrival, books: Books) -> bool:
 
 
 def _ambiguity(named: list[Order]) -> Reason | None:
-    if len({order.customer_id or order.email or order.uid for order in named}) > 1:
+    if len({order.customer_id or order.email or order.phone or order.uid for order in named}) > 1:
         return Reason.CONTESTED
     if sum(order.is_open or order.status is OrderStatus.PAID for order in named) > 1:
         return Reason.SEVERAL_ORDERS

@@ -10,6 +10,8 @@ from jinja2.ext import Extension
 
 from shop.catalog.kitchens import day_name, meal_name, weekday_name
 from shop.catalog.pictures import WIDTHS, Picture
+from shop.core.addresses import address_lines
+from shop.core.contact import phone_as_dialled
 from shop.core.ids import new_uid
 from shop.core.money import Money
 from shop.core.paths import GATEWAY_FOLDERS, TEMPLATES
@@ -56,6 +58,7 @@ def install(app: Flask) -> None:
         weekday=weekday_name,
         moment=formats.format_moment,
         country=lambda code: formats.country_names().get(code, code),
+        dialled=lambda phone: phone_as_dialled(phone, current_shop().country),
         label=label,
         translated=_for_customers(phrases.translated),
         translated_label=_for_customers(phrases.translated_label),
@@ -66,6 +69,7 @@ def install(app: Flask) -> None:
     )
     templates.globals.update(
         language=formats.language,
+        address_lines=address_lines,
         country_names=formats.country_names,
         new_uid=new_uid,
         public_url=public_url,

@@ -11,6 +11,7 @@ from shop.orders.models import Order
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
+from shop.payments.review_queue import open_claim
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.sales.settling.holds import retake_holds
 from shop.sales.settling.matching import offer_as_evidence, receipt_for
@@ -29,6 +30,28 @@ def confirm_draft(order: Order, *, by: Actor) -> None:
     log_order(order, "order.confirmed", by=by)
     if not order.total:
         settle(order, None, by=by)
+
+
+@transaction()
+def confirm_order(order: Order, *, by: Actor) -> None:
+    """A draft, or a cash order whose customer has been rung."""
+    if order.awaits_call and order.is_open:
+        order.awaits_call = False
+        log_order(order, "order.confirmed", by=by)
+    else:
+        confirm_draft(order, by=by)
+
+
+@transaction()
+def waive_advance(order: Order, *, by: Actor) -> None:
+    if not order.awaits_advance or not order.is_open:
+        raise Refusal(_("This order has changed, and that can no longer be done."))
+    if open_claim(order):
+        raise Refusal(_("A payment for this order is waiting for review. Decide on that first."))
+    retake_holds(order)
+    order.move_to(OrderStatus.AWAITING_PAYMENT)
+    order.advance, order.awaits_advance, order.due_at = 0, False, None
+    log_order(order, "order.advance_waived", by=by)
 
 
 @transaction()

@@ -2,6 +2,7 @@
 
 from flask_babel import gettext as _
 
+from shop.attention.problems import clear_problem
 from shop.audit.log import Actor
 from shop.core.errors import Refusal
 from shop.core.transactions import transaction
@@ -33,6 +34,7 @@ def ship(
     by: Actor,
     units: Units | None = None,
     parcels_seen: int | None = None,
+    announce: bool = True,
 ) -> None:
     """Without `units`, all that is left. `parcels_seen` makes a form posted twice send once."""
     if not can_ship(order) or parcels_seen not in (None, len(parcels_of(order))):
@@ -42,7 +44,10 @@ def ship(
     if not any((units := still_to_send(order) if units is None else units).values()):
         raise Refusal(_("Say how many go in this parcel."))
     parcel = send_units(order, units, tracking)
+    clear_problem(moved_address_key(order))
     log_order(order, "order.shipped", by=by, tracking=tracking, goods=contents_of(parcel))
+    if not announce:
+        return
     is_whole = (
         all(line.sent == line.quantity for line in order.goods) and len(parcels_of(order)) == 1
     )
@@ -85,3 +90,8 @@ def contents_of(parcel: Parcel) -> str:
         f"{each.quantity.normalize():f} × {each.line.title} {each.line.label}".strip()
         for each in parcel.lines
     )
+
+
+def moved_address_key(order: Order) -> str:
+    """Of the problem that warns staff of a label which may be out of date."""
+    return f"address:{order.uid}"

@@ -12,24 +12,25 @@ from shop.attention.problems import clear_problem, report_problem
 from shop.audit.log import Actor
 from shop.carts.selection import Selection
 from shop.core import clock
-from shop.core.contact import clean_phone
+from shop.core.contact import clean_phone, phone_as_stored
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.money import Money
-from shop.core.scope import first
+from shop.core.scope import every, first
 from shop.core.text import one_line
 from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
-from shop.payments.models import Claim, ClaimStatus
+from shop.payments.declaration import Provider
+from shop.payments.models import Claim, ClaimStatus, Payment
 from shop.payments.providers import PROVIDERS
 from shop.payments.review_queue import claims_of
 from shop.payments.screenshots import screenshot_path, store_screenshot
 from shop.payments.transaction_ids import clean_transaction_id, transaction_key
 from shop.sales.placing.place import payment_deadline, place
-from shop.sales.placing.ways_to_pay import choose_provider, require_revivable
+from shop.sales.placing.ways_to_pay import choose_provider, require_revivable, ways_to_pay
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.settling.holds import release_holds, retake_holds
 from shop.sales.settling.matching import match_claim, offer_as_evidence, receipt_for, unmatch_claim
@@ -37,6 +38,7 @@ from shop.sales.settling.settle import AlreadyPaidWith, payment_with, settle
 from shop.shops.current import current_shop
 
 MOST_REJECTIONS = 5
+MOST_CORRECTIONS = 3
 DAYS_TO_REVIEW = 2
 _OLD_CLAIMS = "old-claims"
 
@@ -69,6 +71,34 @@ def submit_claim(order: Order, transfer: Transfer, screenshot: IO[bytes] | None 
         if stored and (claim is None or claim.screenshot != stored):
             screenshot_path(stored).unlink()
     return claim
+
+
+@transaction()
+def correct_claim(order: Order, transfer: Transfer) -> Claim:
+    """A new claim takes its place, so that staff never approve an id that they have not seen."""
+    earlier = claims_of(order.id)
+    if (claim := next((each for each in earlier if each.is_open), None)) is None:
+        raise AlreadyReviewed
+    key = transaction_key(clean_transaction_id(transfer.transaction_id))
+    sender = phone_as_stored(one_line(transfer.sender), current_shop().country)
+    if (key, transfer.provider) == (claim.key, claim.provider) and sender in ("", claim.sender):
+        return claim
+    if sum(each.was_corrected for each in earlier) >= MOST_CORRECTIONS:
+        raise Refusal(_("We could not confirm this payment. Please contact the shop."))
+    claim.status, claim.review_note = ClaimStatus.REJECTED, "Corrected by the customer."
+    screenshot, claim.screenshot = claim.screenshot, None
+    order.move_to(OrderStatus.AWAITING_PAYMENT)
+    db.session.flush()
+    unmatch_claim(claim)
+    if not order.is_open:
+        return claim
+    return _file_claim(order, replace(transfer, note=transfer.note or claim.note), screenshot)
+
+
+def id_by_reference(order: Order) -> str:
+    """For a bank transfer that carries the order's reference. Each payment needs its own."""
+    earlier = len(every(Payment, Payment.order_id == order.id))
+    return f"{order.reference}-{earlier + 1}" if earlier else order.reference
 
 
 @transaction()
@@ -106,11 +136,9 @@ def has_too_many_rejections(claims: Sequence[Claim]) -> bool:
 def _file_claim(order: Order, transfer: Transfer, screenshot: str | None) -> Claim:
     if same := _claim_or_refusal(order, transfer):
         return same
-    transaction_id, due = clean_transaction_id(transfer.transaction_id), balance_of(order).due
-    choose_provider(order, transfer.provider)
-    provider = PROVIDERS[order.provider]
-    if not provider.is_transfer:
-        raise Refusal(_("Choose one of the ways to pay."), field="provider")
+    transaction_id = clean_transaction_id(transfer.transaction_id)
+    provider = _way_for(order, transfer.provider)
+    due = balance_of(order).due_now
     sender = one_line(transfer.sender)
     if sender and provider.paid_from_phone:
         sender = clean_phone(sender, current_shop().country, field="sender")
@@ -140,6 +168,16 @@ def _file_claim(order: Order, transfer: Transfer, screenshot: str | None) -> Cla
     if claim.is_open:
         mail_about(order, "payment_submitted", transaction_id=transaction_id, amount=due)
     return claim
+
+
+def _way_for(order: Order, key: str) -> Provider:
+    """An advance comes by transfer, and leaves the order a cash one."""
+    if not order.awaits_advance:
+        choose_provider(order, key)
+    offered = {each.key for each in ways_to_pay(order)} if order.awaits_advance else {key}
+    if key not in offered or key not in PROVIDERS or not PROVIDERS[key].is_transfer:
+        raise Refusal(_("Choose one of the ways to pay."), field="provider")
+    return PROVIDERS[key]
 
 
 @transaction()

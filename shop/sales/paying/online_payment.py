@@ -25,6 +25,7 @@ from shop.payments.gateways.registry import gateway_for
 from shop.payments.providers import PROVIDERS, TEST_PROVIDER, Provider, enabled_providers
 from shop.plans.models import Plan
 from shop.plans.offers import price_for
+from shop.sales.placing.cash_terms import price_change
 from shop.sales.placing.ways_to_pay import pay_by
 from shop.sales.settling.captures import book_capture
 from shop.shops.current import current_shop
@@ -123,10 +124,11 @@ def open_at_gateway(attempt: Attempt) -> None:
 
 @transaction()
 def _attempt_for(order: Order, provider: Provider, flow: Flow, *, keep_card: bool) -> Attempt:
-    due = balance_of(order).due
+    key = order.provider if provider is TEST_PROVIDER else provider.key
+    due = balance_of(order).due + price_change(order, key)
     if problem := provider.amount_problem(Money(due, order.currency)):
         raise problem
-    pay_by(order, order.provider if provider is TEST_PROVIDER else provider.key)
+    pay_by(order, key)
     same = {"provider": provider.key, "flow": flow, "amount": due, "keep_card": keep_card}
     for attempt in attempts_of(order):
         alike = all(getattr(attempt, name) == value for name, value in same.items())

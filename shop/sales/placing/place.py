@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from decimal import Decimal
-from typing import Any
 
 from flask_babel import gettext as _
 from sqlalchemy import insert
@@ -14,22 +12,22 @@ from shop.accounts.profile import remember_address
 from shop.carts.models import Cart
 from shop.carts.selection import AS_MANY_AS_FIT, Selection
 from shop.core import clock
+from shop.core.contact import phone_as_stored
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import first
 from shop.core.transactions import retry_when_stale, transaction
-from shop.orders.models import AMOUNTS, LineKind, Order, OrderLine, Origin
+from shop.orders.models import AMOUNTS, Order, OrderKind, OrderLine, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.numbering import number_and_reference
 from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
-from shop.pricing.quote import QuoteLine
 from shop.sales.placing.limits import count_guest_order, require_room_for
 from shop.sales.placing.ordered_together import key_after
+from shop.sales.placing.order_lines import line_rows
 from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
-from shop.sales.quoting.lines import Line
-from shop.sales.quoting.obstacles import obstacles
+from shop.sales.quoting.obstacles import missing_of_address, obstacles
 from shop.sales.quoting.plan_offer import plan_problem
 from shop.sales.quoting.preview import Preview, preview
 from shop.sales.settling.holds import take_holds
@@ -75,6 +73,8 @@ def place_cart(
     def place_and_empty() -> Order:
         if save_address_of and buyer.address:
             remember_address(save_address_of, buyer.address)
+        if save_address_of and buyer.phone:
+            save_address_of.phone = buyer.phone
         selection = change(cart.selection) if change else cart.selection
         seen = preview(selection, buyer)
         order = _place(seen, buyer, origin, agreed, checkout_key)
@@ -130,6 +130,12 @@ def payment_deadline(cutoff: datetime | None = None) -> datetime:
     return max(min(usual, cutoff), clock.now() + _LEAST_TIME_TO_PAY) if cutoff else usual
 
 
+def needs_call(kind: OrderKind, origin: Origin) -> bool:
+    """Whether a cash order waits for staff to ring. Not one that they took, nor a renewal."""
+    is_own = kind is OrderKind.GOODS and origin in (Origin.STOREFRONT, Origin.API)
+    return is_own and current_shop().cash_terms.confirm_by_phone
+
+
 def _place(
     seen: Preview, buyer: Buyer, origin: Origin, agreed: str | None, checkout_key: str | None
 ) -> Order:
@@ -140,7 +146,7 @@ def _place(
     order.number, order.reference = number_and_reference(checkout_key)
     db.session.add(order)
     db.session.flush()
-    rows = [row | {"order_id": order.id} for row in _line_rows(seen)]
+    rows = [row | {"order_id": order.id} for row in line_rows(seen)]
     inserted = insert(OrderLine).returning(OrderLine).execution_options(render_nulls=True)
     lines = sorted(db.session.scalars(inserted, rows), key=lambda line: line.id)
     set_committed_value(order, "lines", lines)
@@ -163,6 +169,10 @@ def _require_placeable(seen: Preview, buyer: Buyer, agreed: str | None) -> None:
         raise problem
     if seen.needs_address and buyer.address is None:
         raise Refusal(_("Enter a delivery address."), field="street")
+    # An app that was written before the shop had areas sends no district, and gets the usual price.
+    may_guess = agreed is None and not seen.meal and seen.shipping_method
+    if (missing := missing_of_address(seen)) and not may_guess:
+        raise Refusal(_("Fill this in, so that we can deliver."), field=missing)
     if agreed is not None:
         if agreed != seen.fingerprint:
             raise PriceChanged(seen)
@@ -173,7 +183,7 @@ def _require_placeable(seen: Preview, buyer: Buyer, agreed: str | None) -> None:
 
 
 def _order(seen: Preview, buyer: Buyer, origin: Origin) -> Order:
-    meal = seen.meal
+    meal, is_cash = seen.meal, seen.provider is CASH
     return Order(
         kind=seen.kind,
         origin=origin,
@@ -182,11 +192,11 @@ def _order(seen: Preview, buyer: Buyer, origin: Origin) -> Order:
         by_guest=buyer.customer_id is None,
         email=buyer.email,
         name=buyer.name,
-        phone=buyer.phone,
-        address=buyer.address,
+        phone=phone_as_stored(buyer.phone, seen.country),
+        address=None if seen.is_picked_up else buyer.address,
         billing_address=buyer.billing_address,
         note=buyer.note,
-        language=language() if origin is not Origin.API else None,
+        language=buyer.language or (language() if origin is not Origin.API else None),
         country=seen.country,
         currency=seen.currency,
         tax_included=seen.quote.tax_included,
@@ -202,47 +212,11 @@ def _order(seen: Preview, buyer: Buyer, origin: Origin) -> Order:
         kitchen_id=meal.kitchen.id if meal else None,
         meal_day=meal.day if meal else None,
         meal_window=meal.window if meal else None,
-        due_at=None if seen.provider is CASH else payment_deadline(meal.cutoff if meal else None),
+        advance=seen.advance,
+        awaits_advance=bool(seen.advance),
+        awaits_call=is_cash and bool(seen.quote.total) and needs_call(seen.kind, origin),
+        due_at=None
+        if is_cash and not seen.advance
+        else payment_deadline(meal.cutoff if meal else None),
         **{name: getattr(seen.quote, name) for name in AMOUNTS},
     )
-
-
-def _line_rows(seen: Preview) -> list[dict[str, Any]]:
-    """Plain rows with the same keys, which go in as one statement."""
-    rows = [
-        _row(_kind_of(line), line.title, priced)
-        | {
-            "product_id": line.item.product_id,
-            "variant_id": line.choice.variant_id if line.choice else None,
-            "label": line.label,
-            "sku": line.sku,
-            "picture": line.picture,
-            "quantity": Decimal(line.item.quantity),
-            "stock_units": 0 if line.stock is None else seen.stock_units(line),
-        }
-        for line, priced in zip(seen.lines, seen.quote.lines, strict=True)
-    ]
-    if seen.shipping_method and seen.quote.shipping_line:
-        rows.append(_row(LineKind.SHIPPING, seen.shipping_method.name, seen.quote.shipping_line))
-    return rows
-
-
-def _row(kind: LineKind, title: str, priced: QuoteLine) -> dict[str, Any]:
-    return {
-        "kind": kind,
-        "title": title,
-        "product_id": None,
-        "variant_id": None,
-        "label": "",
-        "sku": "",
-        "picture": None,
-        "quantity": Decimal(1),
-        "stock_units": 0,
-        **{name: getattr(priced, name) for name in (*AMOUNTS, "unit_price", "tax_percent")},
-    }
-
-
-def _kind_of(line: Line) -> LineKind:
-    if line.item.plan_id:
-        return LineKind.PLAN
-    return LineKind.SUPPLY if line.item.is_supply else LineKind.ITEM

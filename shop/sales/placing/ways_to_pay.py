@@ -16,6 +16,7 @@ from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.providers import CASH, Provider, enabled_providers, is_resold
+from shop.sales.placing.cash_terms import follow_cash_terms, price_change, takes_cash_there
 from shop.sales.placing.limits import require_room_to_revive
 from shop.sales.placing.place import payment_deadline
 from shop.sales.quoting.meal_slot import cutoff_of
@@ -43,14 +44,22 @@ def ways_to_pay(order: Order) -> list[Provider]:
     if is_resold(order.provider) or is_on_its_way_unpaid(order):
         return [provider for provider in enabled_providers() if provider.key == order.provider]
     coupon = one(Coupon, Coupon.id == order.coupon_id) if order.coupon_id else None
-    due = Money(balance_of(order).due, order.currency)
-    return [
-        provider
-        for provider in enabled_providers()
-        if provider.suits(order.kind, order.currency, delivered=order.address is not None)
-        and not (provider.is_reseller or provider.amount_problem(due))
-        and not (coupon and payment_fault(coupon, provider))
-    ]
+    due, is_handed_over = balance_of(order).due, bool(order.address or order.shipping_line)
+
+    def fits(provider: Provider) -> bool:
+        then_due = due + price_change(order, provider.key)
+        if provider is CASH and provider.key != order.provider and not takes_cash_there(order):
+            return False
+        return (
+            provider.suits(order.kind, order.currency, delivered=is_handed_over)
+            and (then_due > 0 or not due)
+            and not (
+                provider.is_reseller or provider.amount_problem(Money(then_due, order.currency))
+            )
+            and not (coupon and payment_fault(coupon, provider))
+        )
+
+    return list(filter(fits, enabled_providers()))
 
 
 def is_on_its_way_unpaid(order: Order) -> bool:
@@ -69,11 +78,13 @@ def choose_provider(order: Order, key: str) -> None:
         return
     if key not in {provider.key for provider in ways_to_pay(order)}:
         raise Refusal(_("Choose one of the ways to pay."), field="provider")
-    if key == CASH.key:
+    was_cash, order.provider = order.provider == CASH.key, key
+    if was_cash or key == CASH.key:
+        follow_cash_terms(order)
+    if key == CASH.key and not order.awaits_advance:
         order.due_at = None
-    elif order.provider == CASH.key and not balance_of(order).kept:
-        order.due_at = payment_deadline(cutoff_of(order))
-    order.provider = key
+    elif was_cash and not balance_of(order).kept:
+        order.due_at = order.due_at or payment_deadline(cutoff_of(order))
     withdraw_attempts(order)
 
 

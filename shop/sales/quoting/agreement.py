@@ -15,6 +15,11 @@ class Agreement:
     # By the id of the line in the selection.
     unit_prices: Mapping[int, int] = field(default_factory=dict)
     delivery: int | None = None
+    # For cash on delivery.
+    fee: int | None = None
+    asks_advance: bool = False
+    # The customer takes the goods with them, whatever ways to deliver the shop has.
+    collected: bool = False
 
     def apply_to(self, line: Line) -> None:
         """An agreed price is the price: a member's discount does not come off it as well."""

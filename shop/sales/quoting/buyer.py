@@ -15,6 +15,8 @@ class Buyer:
     address: Address | None = None
     note: str = ""
     billing_address: Address | None = None
+    # When they are not the one at the screen.
+    language: str | None = None
 
     @classmethod
     def of(cls, customer: User | None) -> "Buyer":

@@ -9,8 +9,9 @@ from shop.catalog.stock import OutOfStock
 from shop.core.errors import Refusal
 from shop.core.money import MAX_MINOR_UNITS
 from shop.sales.quoting.preview import Preview
-from shop.shops.current import current_shop
+from shop.shops.delivery import areas_in, limits_delivery
 from shop.shops.formats import country_names
+from shop.shops.places import fit, missing_part
 
 
 class EmptyCart(Refusal):
@@ -33,15 +34,39 @@ def obstacles(seen: Preview) -> Iterator[Refusal]:
         for other in seen.other_meals:
             name = other.meal.name if other.meal else _("Meal")
             yield from (Refusal(f"{name}: {each.message}") for each in obstacles(other))
-    elif seen.needs_address and current_shop().shipping_methods and not seen.shipping_method:
-        country = country_names().get(seen.country, seen.country)
-        yield Refusal(_("We do not ship to %(country)s.", country=country), field="country")
+    if problem := address_problem(seen):
+        yield problem
     if seen.quote.total > MAX_MINOR_UNITS:
         yield Refusal(_("This order is too large. Please split it."))
     if seen.provider_refusal:
         yield seen.provider_refusal
     if seen.quote.total and seen.provider is None:
         yield Refusal(_("This shop has no way to pay for this order yet."), field="provider")
+
+
+def address_problem(seen: Preview) -> Refusal | None:
+    """An address that is not typed yet is no problem, until the order is placed."""
+    if not (to := seen.destination) or not seen.needs_address or missing_of_address(seen):
+        return None
+    field = "postal_code" if to.postal_code and not to.region else "region"
+    if seen.meal:
+        if fit(seen.meal.kitchen.zone, to):
+            return None
+        message = _("%(name)s does not deliver to that address.", name=seen.meal.kitchen.name)
+        return Refusal(message, field="postal_code" if seen.meal.kitchen.zone.postcodes else field)
+    if seen.shipping_method or not limits_delivery():
+        return None
+    if areas_in(to.country):
+        return Refusal(_("We do not deliver to that address."), field=field)
+    country = country_names().get(to.country, to.country)
+    return Refusal(_("We do not ship to %(country)s.", country=country), field="country")
+
+
+def missing_of_address(seen: Preview) -> str | None:
+    """The field that delivery still waits for."""
+    if seen.meal and seen.destination:
+        return missing_part([seen.meal.kitchen.zone], seen.destination)
+    return seen.reach.missing if seen.reach and seen.needs_address else None
 
 
 def _stock_obstacles(seen: Preview) -> Iterator[Refusal]:

@@ -12,18 +12,21 @@ from shop.coupons.eligibility import payment_fault, usable_coupon
 from shop.coupons.faults import CouponRefused, Fault
 from shop.coupons.models import Coupon
 from shop.orders.models import OrderKind
-from shop.payments.providers import Provider, enabled_providers
+from shop.payments.providers import CASH, IN_PERSON, Provider, enabled_providers
 from shop.plans.models import PlanKind
 from shop.pricing.basket import DAYS_PER_PACK, Basket, Delivery, Promotion
 from shop.pricing.quote import Quote, quote
 from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
+from shop.sales.quoting.cash_terms import advance_on, cash_fee
 from shop.sales.quoting.lines import Line, Withdrawn, load_lines
 from shop.sales.quoting.meal_slot import MealSlot, meal_slot
 from shop.sales.quoting.other_meals import other_meals
 from shop.sales.quoting.plan_offer import PlanOffer, plan_offer
 from shop.shops.current import current_shop
+from shop.shops.delivery import Reach, is_pickup, reach_of
 from shop.shops.formats import format_money
+from shop.shops.places import Destination
 from shop.shops.selling_rules import STANDARD_TAX_CLASS, ShippingMethod, SupplyTerm, tax_percent
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
@@ -54,6 +57,11 @@ class Preview:
     coupon_refusal: CouponRefused | None = None
     # The cart's meals for other days, each of which becomes an order of its own.
     other_meals: list["Preview"] = field(default_factory=list)
+    # Where it goes, as far as that is known, and what the shop offers there.
+    destination: Destination | None = None
+    reach: Reach | None = None
+    # Of a cash order, what has to come by transfer first.
+    advance: int = 0
     basket: Basket = field(init=False)
     quote: Quote = field(init=False)
 
@@ -65,8 +73,16 @@ class Preview:
         return OrderKind.MEAL if self.meal else OrderKind.GOODS
 
     @property
-    def needs_address(self) -> bool:
+    def is_handed_over(self) -> bool:
         return self.meal is not None or any(line.needs_shipping for line in self.lines)
+
+    @property
+    def is_picked_up(self) -> bool:
+        return self.shipping_method is not None and self.shipping_method.pickup
+
+    @property
+    def needs_address(self) -> bool:
+        return self.is_handed_over and not self.is_picked_up
 
     @property
     def will_renew(self) -> bool:
@@ -114,13 +130,17 @@ def preview(
     agreement: Agreement | None = None,
 ) -> Preview:
     shop = current_shop()
-    country = buyer.address.country if buyer.address else selection.country or shop.country
-    seen = Preview(selection, country, shop.currency, renews=renews)
+    to = Destination(selection.country or shop.country, selection.region, selection.postal_code)
+    to = Destination.of(buyer.address) if buyer.address else to
+    if is_pickup(selection.shipping) or (agreement and agreement.collected):
+        to = Destination(shop.country)
+    seen = Preview(selection, to.country, shop.currency, renews=renews, destination=to)
     if selection.plan:
-        _add_plan(seen, plan_offer(selection.plan, country, selection.provider), buyer)
+        _add_plan(seen, plan_offer(selection.plan, to.country, selection.provider), buyer)
     else:
         _add_items(seen, buyer)
-    delivery = _delivery(seen)
+    delivery = _delivery(seen, to)
+    _fit_cash_to_address(seen)
     if agreement:
         delivery = _as_agreed(seen, delivery, agreement)
     promotion = _promotion(seen, buyer)
@@ -140,6 +160,8 @@ def preview(
             seen.coupon_refusal = CouponRefused(seen.quote.coupon_misfit, minimum=minimum)
         seen.coupon, seen.coupon_code = None, ""
     _fit_providers_to_total(seen)
+    if seen.provider is CASH and seen.needs_address:
+        _add_cash_terms(seen, agreement)
     seen.other_meals = other_meals(seen, lambda meal: preview(meal, buyer))
     return seen
 
@@ -175,7 +197,7 @@ def _add_items(seen: Preview, buyer: Buyer) -> None:
     seen.providers = [
         provider
         for provider in enabled_providers(selection.provider)
-        if provider.suits(seen.kind, seen.currency, delivered=seen.needs_address)
+        if provider.suits(seen.kind, seen.currency, delivered=seen.is_handed_over)
     ]
     chosen = (p for p in seen.providers if p.key == selection.provider)
     seen.provider = next(chosen, next(iter(seen.providers), None))
@@ -195,15 +217,36 @@ def _fit_providers_to_total(seen: Preview) -> None:
         seen.provider = others[0]
 
 
-def _delivery(seen: Preview) -> Delivery | None:
+def _fit_cash_to_address(seen: Preview) -> None:
+    if not seen.reach or seen.reach.takes_cash or seen.is_picked_up or CASH not in seen.providers:
+        return
+    seen.providers.remove(CASH)
+    if seen.provider is CASH:
+        seen.provider = next(iter(seen.providers), None)
+        if seen.selection.provider == CASH.key and not seen.renews:
+            message = _("Cash on delivery is not available at that address.")
+            seen.provider_refusal = Refusal(message, field="provider")
+
+
+def _add_cash_terms(seen: Preview, agreement: Agreement | None) -> None:
+    if fee := cash_fee(seen.country, agreement.fee if agreement else None):
+        seen.basket = replace(seen.basket, fee=fee)
+        seen.quote = quote(seen.basket)
+    is_asked = agreement.asks_advance if agreement else not seen.renews
+    if is_asked and seen.kind is OrderKind.GOODS:
+        delivery = seen.quote.shipping_line.total if seen.quote.shipping_line else 0
+        seen.advance = advance_on(seen.quote.total, delivery, seen.currency)
+
+
+def _delivery(seen: Preview, to: Destination) -> Delivery | None:
     shop = current_shop()
     if seen.meal:
         if seen.meal.kitchen.delivery_fee:
             seen.shipping_method = ShippingMethod(seen.meal.kitchen.name, seen.meal.delivery_fee)
-    elif seen.needs_address:
-        seen.shipping_methods = [m for m in shop.shipping_methods if m.reaches(seen.country)]
-        chosen = (m for m in seen.shipping_methods if m.name == seen.selection.shipping)
-        seen.shipping_method = next(chosen, next(iter(seen.shipping_methods), None))
+    elif seen.is_handed_over:
+        seen.reach = reach_of(to)
+        seen.shipping_methods = seen.reach.methods
+        seen.shipping_method = seen.reach.method(seen.selection.shipping)
     if (method := seen.shipping_method) is None:
         return None
     tax = tax_percent(shop.tax_rates, STANDARD_TAX_CLASS, seen.country)
@@ -213,6 +256,11 @@ def _delivery(seen: Preview) -> Delivery | None:
 def _as_agreed(seen: Preview, delivery: Delivery | None, agreement: Agreement) -> Delivery | None:
     for line in seen.lines:
         agreement.apply_to(line)
+    if seen.selection.provider == IN_PERSON.key:
+        seen.provider, seen.provider_refusal = IN_PERSON, None
+    if agreement.collected and seen.is_handed_over:
+        seen.shipping_method = ShippingMethod(_("Collected"), pickup=True)
+        return Delivery(0)
     if agreement.delivery is None or not seen.needs_address or not (delivery or agreement.delivery):
         return delivery
     seen.shipping_method = seen.shipping_method or ShippingMethod(_("Delivery"))
@@ -233,6 +281,7 @@ def _promotion(seen: Preview, buyer: Buyer) -> Promotion | None:
                 code,
                 customer_id=buyer.customer_id,
                 email=buyer.email,
+                phone=buyer.phone,
                 currency=seen.currency,
                 provider=seen.provider,
             )

@@ -24,6 +24,8 @@ from shop.sales.renewing.saved_cards import PAYABLE_FOR, open_renewal, saved_car
 from shop.sales.settling.withdrawal import withdraw_order
 from shop.sales.undoing.meal_plans import NotRunning
 from shop.shops.current import current_shop
+from shop.shops.delivery import limits_delivery, reach_of
+from shop.shops.places import Destination
 from shop.subscriptions.models import Subscription, SubscriptionStatus, Supply
 from shop.subscriptions.notices import log_subscription, mail_subscriber
 from shop.subscriptions.shop_days import days_after
@@ -104,9 +106,8 @@ def change_supply(
     shop, supply = current_shop(), _supply_of(subscription)
     if shop.supply_term(term_days) is None:
         raise Refusal(_("Choose one of the plans."), field="term_days")
-    methods = shop.shipping_methods
-    if address and methods and not any(method.reaches(address.country) for method in methods):
-        raise Refusal(_("We do not ship to that country."), field="country")
+    if address and limits_delivery() and not reach_of(Destination.of(address)).method(""):
+        raise Refusal(_("We do not deliver to that address."), field="country")
     changed = replace(supply, term_days=term_days, address=address or supply.address)
     if changed != supply:
         _change(subscription, "subscription.changed", by)

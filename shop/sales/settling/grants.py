@@ -37,6 +37,8 @@ def grant_problem(order: Order) -> Refusal | None:
 
 def grant(order: Order) -> Subscription | None:
     """An order gives its time once: paid again after an undo, it goes on where it stopped."""
+    if order.has_started_supply:
+        return one(Subscription, Subscription.id == order.subscription_id)
     order.revoked_at = None
     if order.plan and order.customer_id:
         if (period := period_of(order)) is None:
@@ -130,12 +132,15 @@ def _start(now: datetime, **fields: object) -> Subscription:
     return subscription
 
 
-def _start_supply(order: Order, term_days: int) -> Subscription:
-    items = tuple(
+def supply_items(order: Order) -> tuple[SupplyItem, ...]:
+    return tuple(
         SupplyItem(line.product_id, line.variant_id, int(line.quantity), line.title)
         for line in order.lines
         if line.kind is LineKind.SUPPLY and line.product_id and line.variant_id
     )
+
+
+def _start_supply(order: Order, term_days: int) -> Subscription:
     subscription = _start(
         clock.now(),
         kind=SubscriptionKind.SUPPLY,
@@ -143,7 +148,7 @@ def _start_supply(order: Order, term_days: int) -> Subscription:
         by_guest=order.by_guest,
         currency=order.currency,
         supply=Supply(
-            items=items,
+            items=supply_items(order),
             term_days=term_days,
             email=order.email,
             name=order.name,

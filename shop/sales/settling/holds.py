@@ -23,7 +23,7 @@ from shop.vouchers.wallet import spendable_count
 
 def take_holds(order: Order) -> None:
     """The caller has checked, under the shop's lock, that all of it is there."""
-    take_stock(_stock_of(order))
+    take_stock(stock_of(order))
     _count_coupon(order, 1)
     if order.vouchers:
         ledger.redeem(order)
@@ -34,7 +34,7 @@ def retake_holds(order: Order) -> None:
     """For an order that gave its holds up. Refuses before it changes anything."""
     if order.holding:
         return
-    require_stock(_stock_of(order))
+    require_stock(stock_of(order))
     if order.plan and (problem := plan_problem(order.plan, order.customer_id, order_id=order.id)):
         raise problem
     _require_coupon(order)
@@ -54,7 +54,7 @@ def release_holds(order: Order, reason: str, *, restock: bool = True) -> None:
     if not order.holding:
         return
     if restock:
-        return_stock(_stock_of(order))
+        return_stock(stock_of(order))
     else:
         for line in order.lines:
             line.stock_units, line.stock_gone = 0, line.stock_gone + line.stock_units
@@ -64,7 +64,7 @@ def release_holds(order: Order, reason: str, *, restock: bool = True) -> None:
     order.holding = False
 
 
-def _stock_of(order: Order) -> Counter[int]:
+def stock_of(order: Order) -> Counter[int]:
     units: Counter[int] = Counter()
     for line in order.lines:
         if line.variant_id and line.stock_units:
@@ -76,7 +76,9 @@ def _require_coupon(order: Order) -> None:
     """The price was agreed, so the coupon's dates no longer matter. Its limits do."""
     if order.coupon_id:
         code = one(Coupon, Coupon.id == order.coupon_id).code
-        history = coupon_history(code, order.customer_id, order.email, except_order_id=order.id)
+        history = coupon_history(
+            code, order.customer_id, order.email, except_order_id=order.id, phone=order.phone
+        )
         if fault := history.limit_reached():
             raise CouponRefused(fault)
     elif order.coupon_carried:

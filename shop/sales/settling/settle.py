@@ -20,9 +20,10 @@ from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.models import Claim, ClaimStatus, Payment
-from shop.payments.providers import is_resold
+from shop.payments.providers import CASH, is_resold
 from shop.payments.review_queue import open_claim
 from shop.payments.transaction_ids import transaction_key
+from shop.sales.settling.advances import follow_advance
 from shop.sales.settling.grants import grant, grant_problem
 from shop.sales.settling.holds import retake_holds
 from shop.sales.settling.refund_records import return_unused_money
@@ -126,18 +127,23 @@ def _obstacle(order: Order) -> Refusal | None:
 
 def _ask_for_the_rest(order: Order, rest: int) -> None:
     # An order with money on it waits for the rest, or for staff; it does not expire.
-    order.due_at = None
+    order.due_at, was_asked = None, order.awaits_advance
+    follow_advance(order)
     if _obstacle(order):
         flag_order(order, _("Part paid, but it can no longer be fulfilled."))
         return
     if open_claim(order) is None:
         order.move_to(OrderStatus.AWAITING_PAYMENT)
-    mail_about(order, "payment_short", rest=rest)
+    if order.provider == CASH.key and not order.awaits_advance:
+        mail_about(order, "advance_received", rest=rest)
+    else:
+        mail_about(order, "payment_short", rest=balance_of(order).due_now if was_asked else rest)
 
 
 def _complete(order: Order, by: Actor | None, *, announce: bool) -> None:
     order.move_to(OrderStatus.PAID)
     order.paid_at, order.due_at = clock.now(), None
+    order.awaits_call = order.awaits_advance = False
     unflag_order(order)
     if order.total and (claim := open_claim(order)):
         _close(claim)

@@ -47,8 +47,9 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
     release_holds(order, reason)
     withdraw_attempts(order)
     log_order(order, "order.cancelled", by=by, reason=reason)
-    if order.paid_at:
+    if order.paid_at or order.has_started_supply:
         revoke(order, reason, by=by)
+    if order.paid_at:
         refund_shares(order, all_shares(left_to_refund(order)), reason, by=by)
     elif kept := balance_of(order).kept:
         return_unused_money(order, kept, reason, by=by)

@@ -77,7 +77,7 @@ def send_instead(
             Selection(tuple(choices), shipping=method, provider=CASH.key),
             buyer,
             origin=Origin.STAFF,
-            agreement=Agreement(prices, delivery),
+            agreement=Agreement(prices, delivery, fee=0, collected=order.address is None),
         )
     replacement.replaces_id, replacement.by_guest = order.id, order.by_guest
     log_order(order, "order.exchanged", by=by, note=replacement.label)

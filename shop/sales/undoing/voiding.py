@@ -21,6 +21,7 @@ from shop.payments.providers import CASH, PROVIDERS
 from shop.payments.refund_shares import write_off
 from shop.payments.review_queue import claims_of
 from shop.sales.placing.place import payment_deadline
+from shop.sales.settling.advances import follow_advance
 from shop.sales.settling.matching import speaks_of
 from shop.sales.settling.refund_records import left_to_refund, return_unused_money
 from shop.sales.settling.revocation import revoke
@@ -64,6 +65,8 @@ def void_payment(payment: Payment, reason: str, *, by: Actor) -> None:
         if surplus:
             return_unused_money(order, surplus, _("Overpayment"))
     elif balance.kept < order.total:
+        if order.has_started_supply:
+            revoke(order, reason, by=by)
         _await_payment(order, reason)
     review_money_of(order)
 
@@ -115,7 +118,7 @@ def _unpay(order: Order, credited: list[RefundShare], reason: str, by: Actor) ->
             return_unused_money(order, kept, _("Paid after the order was closed"))
         return
     write_off(order, credited)
-    _take_back_grant(order, reason, by)
+    take_back_grant(order, reason, by)
     if order.total:
         sold = [
             (each.line.id, each.quantity, each.amount, each.tax) for each in left_to_refund(order)
@@ -138,10 +141,10 @@ def _unpay(order: Order, credited: list[RefundShare], reason: str, by: Actor) ->
 def _can_reopen(order: Order, credited: list[RefundShare]) -> bool:
     """Not a plan that was given up, nor a renewal that has been overtaken by the next."""
     gave_up = bool(credited) and (order.subscription_id is not None or not order.total)
-    return not gave_up and not _has_later_renewal(order)
+    return not gave_up and not has_later_renewal(order)
 
 
-def _has_later_renewal(order: Order) -> bool:
+def has_later_renewal(order: Order) -> bool:
     later = (Order.subscription_id == order.subscription_id) & (Order.id > order.id)
     is_renewal = order.origin is Origin.RENEWAL
     return is_renewal and first(Order, later, Order.origin == Origin.RENEWAL) is not None
@@ -152,7 +155,9 @@ def _await_payment(order: Order, reason: str) -> None:
     _flag_if_sent(order)
     if order.is_open:
         # Goods that have gone, or money that has come, keep an order from expiring.
-        waits = balance_of(order).kept or order.shipped_at or order.provider == CASH.key
+        follow_advance(order)
+        at_the_door = order.provider == CASH.key and not order.awaits_advance
+        waits = balance_of(order).kept or order.shipped_at or at_the_door
         order.due_at = None if waits else payment_deadline()
         mail_about(order, "payment_rejected", reason=reason)
     elif order.status is OrderStatus.EXPIRED:
@@ -164,12 +169,12 @@ def _flag_if_sent(order: Order) -> None:
         flag_order(order, _("Shipped, but its payment was undone."))
 
 
-def _take_back_grant(order: Order, reason: str, by: Actor) -> None:
+def take_back_grant(order: Order, reason: str, by: Actor) -> None:
     if not (order.origin is Origin.RENEWAL and order.term_days):
         revoke(order, reason, by=by)
         return
     supply = one(Subscription, Subscription.id == order.subscription_id)
-    if supply.ends_at and not _has_later_renewal(order):
+    if supply.ends_at and not has_later_renewal(order):
         schedule_delivery(supply, days_after(supply.ends_at, -order.term_days))
         # This order is the renewal for that delivery.
         supply.notice_at = None

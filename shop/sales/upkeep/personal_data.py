@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from flask_babel import gettext as _
-from sqlalchemy import Text, delete, false, type_coerce, update
+from sqlalchemy import ColumnElement, Text, delete, false, select, type_coerce, update
 
 from shop.accounts.models import User
 from shop.audit import log as audit
@@ -19,6 +19,8 @@ from shop.core.money import Money
 from shop.core.scope import every, first
 from shop.core.transactions import after_commit, transaction
 from shop.orders.models import Order
+from shop.orders.parcels import Parcel
+from shop.orders.status import Fulfilment, OrderStatus
 from shop.outbox.models import Channel, Message
 from shop.payments.gateways.mandates import Mandate
 from shop.payments.models import Claim, Refund, RefundStatus
@@ -26,6 +28,7 @@ from shop.payments.review_queue import claims_of
 from shop.payments.screenshots import screenshot_path
 from shop.sales.renewing.standing_orders import erase_standing_orders
 from shop.sales.settling.revocation import end_subscription
+from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription
 from shop.subscriptions.standing import standing_orders_of
 from shop.vouchers.models import Voucher
@@ -35,16 +38,29 @@ ERASED = "(erased)"
 
 @dataclass(frozen=True)
 class Person:
-    """An account, or a guest who is known only by their email."""
+    """An account, or a guest who is known only by their email or phone."""
 
     account: User | None
     email: str | None
+    phone: str = ""
+
+    @classmethod
+    def of_guest(cls, order: Order) -> "Person":
+        """A family may share a phone, so a number stands for a person only without an email."""
+        return cls(None, order.email, order.phone)
 
     def orders(self) -> list[Order]:
-        own = Order.customer_id == self.account.id if self.account else false()
-        proved = self.email and (self.account is None or self.account.email_confirmed_at)
-        as_guest = (Order.email == self.email) & Order.customer_id.is_(None) if proved else false()
-        return every(Order, own | as_guest)
+        return every(Order, self.owns_order())
+
+    def owns_order(self) -> ColumnElement[bool]:
+        account = self.account
+        as_guest: ColumnElement[bool] = false()
+        if self.email and (account is None or account.email_confirmed_at):
+            as_guest |= Order.email == self.email
+        if phone := (account.phone_confirmed_at and account.own_phone) if account else self.phone:
+            as_guest |= (Order.phone == phone) & Order.email.is_(None)
+        own = Order.customer_id == account.id if account else false()
+        return own | (as_guest & Order.customer_id.is_(None))
 
     def subscriptions(self) -> list[Subscription]:
         own = Subscription.customer_id == self.account.id if self.account else false()
@@ -102,7 +118,10 @@ def erase_person(person: Person, *, by: Actor) -> None:
     owed = first(Refund, Refund.order_id.in_(ids), Refund.status == RefundStatus.OWED)
     if owed or any(order.is_open for order in orders):
         raise Refusal(_("Close their open orders and the refunds owed to them first."))
-    emails = {person.email, *(order.email for order in orders)} - {None}
+    if any(_is_owed_goods(order) for order in orders):
+        raise Refusal(_("They have an order that is still to be sent. Send or cancel it first."))
+    emails = {person.email, *(order.email for order in orders), *_former_contacts(account)} - {None}
+    phones = {person.phone, account and account.own_phone, *(order.phone for order in orders)}
     for subscription in subscriptions:
         _erase_subscription(subscription, by)
     for order in orders:
@@ -116,13 +135,41 @@ def erase_person(person: Person, *, by: Actor) -> None:
     _erase_mandates(ids)
     _erase_guest_carts(set(filter(None, emails)))
     _erase_from_webhooks({each.uid for each in orders} | {each.uid for each in subscriptions})
-    db.session.execute(delete(Message).where(Message.recipient.in_(emails)))
-    db.session.execute(update(Event).where(Event.subject.in_(emails)).values(subject=ERASED))
+    to_them = Message.recipient.in_(set(filter(None, emails | phones)))
+    if account:
+        to_them |= Message.payload["account"].as_string() == account.uid
+    db.session.execute(delete(Message).where(to_them))
+    db.session.execute(update(Parcel).where(Parcel.order_id.in_(ids)).values(tracking=""))
+    db.session.execute(
+        update(Event)
+        .where(Event.subject.in_(set(filter(None, emails | phones))))
+        .values(subject=ERASED)
+    )
     for event in every(Event, Event.details["to"].as_string().in_(emails)):
         event.details = event.details | {"to": ERASED}
     if account:
         _erase_account(account)
     audit.record("customer.erased", f"{len(orders)} orders", by=by)
+
+
+def _is_owed_goods(order: Order) -> bool:
+    """Nobody marks a meal that is past, or goods that need no address, as sent."""
+    is_past = order.meal_day is not None and order.meal_day < current_shop().today
+    waits = order.status is OrderStatus.PAID and order.fulfilment is Fulfilment.TO_SEND
+    return waits and not is_past and bool(order.address or order.shipping_line)
+
+
+def _former_contacts(account: User | None) -> set[str]:
+    """Those that nobody else has taken since. Mail and the log know of changes before the list."""
+    if account is None:
+        return set()
+    acted_as = select(Event.actor).where(Event.actor_id == account.id).distinct()
+    former = {*account.former_contacts, *db.session.scalars(acted_as)}
+    for notice in every(Message, Message.topic == "email_changed", order_by=Message.id.desc()):
+        if notice.payload["new"] in {account.email, *former}:
+            former.add(notice.recipient)
+    others = every(User, User.id != account.id, User.email.in_(former) | User.own_phone.in_(former))
+    return former - {each for other in others for each in (other.email, other.own_phone)}
 
 
 def _erase_subscription(subscription: Subscription, by: Actor) -> None:
@@ -167,4 +214,5 @@ def _erase_account(account: User) -> None:
     db.session.execute(update(Event).where(Event.actor_id == account.id).values(actor=ERASED))
     account.name, account.phone, account.addresses, account.stamp = ERASED, "", (), new_uid()
     account.email = account.email_confirmed_at = account.password_hash = account.firebase_uid = None
+    account.own_phone, account.phone_confirmed_at, account.former_contacts = None, None, ()
     account.totp_secret, account.recovery_codes = "", ()

@@ -54,7 +54,7 @@ def show() -> ResponseReturnValue:
             url_for("admin.payment_methods.index"),
         ),
         (
-            shop.shipping_methods,
+            shop.shipping_methods or shop.delivery_areas,
             _("Set your shipping"),
             _("Skip this if you deliver nothing, or deliver for free."),
             url_for("admin.settings.edit", topic="shipping"),

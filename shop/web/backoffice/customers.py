@@ -16,17 +16,17 @@ from shop.core.paging import page_of
 from shop.core.scope import every, first, one
 from shop.core.text import whole_number
 from shop.core.transactions import transaction
-from shop.orders.finding import orders_of
 from shop.orders.models import Order
 from shop.plans.models import Interval, Plan
 from shop.plans.offers import plans_on_sale
+from shop.reports.customers import customers
 from shop.sales.undoing.goodwill import give_days, give_plan
 from shop.sales.upkeep.personal_data import Person, erase_person, export_person
 from shop.subscriptions.models import Subscription
 from shop.subscriptions.periods import periods_of
 from shop.vouchers.wallet import wallet_summary
 from shop.web.access import requires
-from shop.web.backoffice.listing import contains, list_page
+from shop.web.backoffice.listing import PAGE_SIZE, search_text
 from shop.web.backoffice.small_forms import typed
 from shop.web.forms import chosen
 from shop.web.responses import go_to, page_number, referring_page
@@ -36,27 +36,31 @@ blueprint = Blueprint("customers", __name__, url_prefix="/customers")
 
 manages_customers = requires(Permission.MANAGE_CUSTOMERS)
 _MOST_DAYS = 3660
+# Two lists are merged from their start, so a far page is found by searching instead.
+_LAST_PAGE = 400
 
 
 @blueprint.get("")
 @manages_customers
 def index() -> ResponseReturnValue:
-    return list_page(
-        "backoffice/customers/index.html",
-        select(User).order_by(User.id.desc()),
-        search=lambda text: contains(text, User.name, User.email, User.phone),
-    )
+    page = customers(search_text(), min(page_number(), _LAST_PAGE), PAGE_SIZE)
+    return render_template("backoffice/customers/index.html", page=page, searchable=True)
 
 
 @blueprint.get("/<uid>")
 @manages_customers
 def show(uid: str) -> ResponseReturnValue:
-    customer = one(User, User.uid == uid)
+    person = _person(uid)
+    bought = select(Order).where(person.owns_order()).order_by(Order.id.desc())
+    orders = page_of(bought, page_number(), 15)
+    if (customer := person.account) is None:
+        latest = one(Order, Order.uid == uid)
+        return render_template("backoffice/customers/guest.html", latest=latest, orders=orders)
     theirs = Subscription.customer_id == customer.id
     return render_template(
         "backoffice/customers/show.html",
         customer=customer,
-        orders=page_of(orders_of(customer), page_number(), 15),
+        orders=orders,
         subscriptions=every(Subscription, theirs, order_by=Subscription.id.desc()),
         periods=periods_of(customer.id),
         wallet=wallet_summary(customer.id),
@@ -95,7 +99,7 @@ def extend(uid: str) -> ResponseReturnValue:
 def export(uid: str) -> ResponseReturnValue:
     person = _person(uid)
     with transaction():
-        audit.record("customer.exported", person.email or "", by=signed_in_user())
+        audit.record("customer.exported", person.email or person.phone, by=signed_in_user())
     return Response(
         json.dumps(export_person(person), indent=2, ensure_ascii=False, default=str),
         mimetype="application/json",
@@ -110,7 +114,9 @@ def erase(uid: str) -> ResponseReturnValue:
     if "sure" not in request.form:
         raise Refusal(_("Tick the box to confirm."))
     erase_person(person, by=signed_in_user())
-    return _done(_("Their personal details have been erased."))
+    flash(_("Their personal details have been erased."))
+    is_guests_page = person.account is None and referring_page().startswith(url_for(".index"))
+    return go_to(url_for(".index") if is_guests_page else referring_page(url_for(".index")))
 
 
 def _person(uid: str) -> Person:
@@ -118,9 +124,9 @@ def _person(uid: str) -> Person:
     if account := first(User, User.uid == uid):
         return Person(account, account.email)
     order = one(Order, Order.uid == uid, Order.customer_id.is_(None))
-    if not order.email:
+    if not (order.email or order.phone):
         raise NotFound
-    return Person(None, order.email)
+    return Person.of_guest(order)
 
 
 def _reason() -> str:

@@ -52,10 +52,11 @@ def list_page(
     *,
     search: Callable[[str], ColumnElement[bool]] | None = None,
     filters: Sequence[Filter] = (),
+    size: int = PAGE_SIZE,
     **context: Any,
 ) -> str:
     """`template` extends backoffice/list.html, and gives the columns and one row."""
-    page = page_of(narrowed(query, search, filters), page_number(), PAGE_SIZE)
+    page = page_of(narrowed(query, search, filters), page_number(), size)
     context |= {"page": page, "filters": filters, "searchable": search is not None}
     return render_template(template, **context)
 

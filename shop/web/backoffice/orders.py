@@ -13,23 +13,33 @@ from shop.core.text import ascii_digits
 from shop.orders.finding import order_matches
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
+from shop.orders.track_record import track_records
 from shop.payments.balance import balance_of
-from shop.payments.providers import enabled_transfers
+from shop.payments.providers import CASH, IN_PERSON, enabled_transfers
 from shop.payments.review_queue import claims_of, twins_of
+from shop.payments.whatsapp import pay_link, pay_link_by_whatsapp
 from shop.sales.fulfilling import fulfilment
 from shop.sales.fulfilling.sending import can_ship
 from shop.sales.fulfilling.work_lists import CASH_TO_COLLECT, TO_CONFIRM, TO_SEND
+from shop.sales.paying.cash import collect_at_the_door, record_cash_in_hand
+from shop.sales.placing.ways_to_pay import ways_to_pay
 from shop.sales.undoing.cancel import cancel_order
 from shop.transfers.doubts import doubted_on
 from shop.web.access import requires
 from shop.web.backoffice.editing.fields import read_amount
-from shop.web.backoffice.listing import Filter, filter_by, list_page
+from shop.web.backoffice.listing import PAGE_SIZE, Filter, filter_by, list_page
 from shop.web.backoffice.small_forms import reason_for_customer, typed
 from shop.web.invoices import invoice_download
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
 
 blueprint = Blueprint("orders", __name__, url_prefix="/orders")
+
+blueprint.add_app_template_global(track_records)
+
+# A day's work should fit on one page, to be selected at once.
+WORK_PAGE_SIZE = 100
+_PAYABLE = (OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED)
 
 manages_orders = requires(Permission.MANAGE_ORDERS)
 
@@ -56,6 +66,7 @@ def index() -> ResponseReturnValue:
             filter_by("kind", _("Any kind"), Order.kind, OrderKind),
             Filter("todo", _("All orders"), todo),
         ],
+        size=WORK_PAGE_SIZE if request.args.get("todo") else PAGE_SIZE,
     )
 
 
@@ -63,18 +74,22 @@ def index() -> ResponseReturnValue:
 @requires(Permission.VIEW_ORDERS)
 def show(uid: str) -> ResponseReturnValue:
     order = order_at(uid)
-    claims = claims_of(order.id)
+    claims, balance = claims_of(order.id), balance_of(order)
+    is_by_link = order.status in _PAYABLE and (order.awaits_advance or order.provider != CASH.key)
     return render_template(
         "backoffice/orders/show.html",
         order=order,
         claims=claims,
         twins=twins_of(claims),
-        balance=balance_of(order),
+        balance=balance,
+        pay_link=is_by_link and pay_link(order),
+        whatsapp_link=is_by_link and pay_link_by_whatsapp(order, balance.due_now),
+        may_go_cash=is_by_link and order.provider != CASH.key and CASH in ways_to_pay(order),
         doubted=doubted_on(order) if order.attention else [],
         events=events_of_order(order.id),
         can_ship=can_ship(order),
         related=every(Order, (Order.replaces_id == order.id) | (Order.id == order.replaces_id)),
-        transfers=enabled_transfers(),
+        ways_by_hand=[*enabled_transfers(), IN_PERSON],
     )
 
 
@@ -82,7 +97,7 @@ def show(uid: str) -> ResponseReturnValue:
 @requires(Permission.VIEW_ORDERS)
 def packing_slip(uid: str) -> ResponseReturnValue:
     order = order_at(uid)
-    return render_template("backoffice/orders/slip.html", order=order, balance=balance_of(order))
+    return render_template("backoffice/orders/slip.html", slips=[(order, balance_of(order))])
 
 
 @blueprint.get("/<uid>/invoices/<invoice_uid>.pdf")
@@ -94,8 +109,22 @@ def invoice(uid: str, invoice_uid: str) -> ResponseReturnValue:
 @blueprint.post("/<uid>/confirmation")
 @manages_orders
 def confirm(uid: str) -> ResponseReturnValue:
-    fulfilment.confirm_draft(order_at(uid), by=signed_in_user())
+    fulfilment.confirm_order(order_at(uid), by=signed_in_user())
     return _done(uid, _("The order is confirmed, and its stock is set aside."))
+
+
+@blueprint.post("/<uid>/advance/removal")
+@manages_orders
+def waive_advance(uid: str) -> ResponseReturnValue:
+    fulfilment.waive_advance(order_at(uid), by=signed_in_user())
+    return _done(uid, _("All of it is to be paid at the door."))
+
+
+@blueprint.post("/<uid>/cash-on-delivery")
+@manages_orders
+def go_cash(uid: str) -> ResponseReturnValue:
+    collect_at_the_door(order_at(uid), by=signed_in_user())
+    return _done(uid, _("What is due will be paid at the door."))
 
 
 @blueprint.post("/<uid>/notes")
@@ -109,14 +138,19 @@ def note(uid: str) -> ResponseReturnValue:
 @manages_orders
 def record_payment(uid: str) -> ResponseReturnValue:
     order, provider = order_at(uid), request.form.get("provider", "")
-    if provider not in {each.key for each in enabled_transfers()}:
+    if provider not in {each.key for each in (*enabled_transfers(), IN_PERSON)}:
         raise Refusal(_("Choose one of the ways to pay."))
     try:
         amount = read_amount(ascii_digits(typed("amount")), order.currency)
     except ValueError as mistake:
         raise Refusal(str(mistake)) from None
-    typed_id = typed("transaction_id")
-    fulfilment.record_transfer(order, provider, amount, typed_id, by=signed_in_user())
+    if provider == IN_PERSON.key:
+        due_seen = request.form.get("due", 0, type=int)
+        record_cash_in_hand(order, amount, by=signed_in_user(), due_seen=due_seen)
+    else:
+        fulfilment.record_transfer(
+            order, provider, amount, typed("transaction_id"), by=signed_in_user()
+        )
     return _done(uid, _("The payment is recorded."))
 
 

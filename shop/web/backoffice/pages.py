@@ -5,6 +5,7 @@ from shop.web.backoffice import (
     api_access,
     audit,
     books,
+    bulk_orders,
     checklist,
     customers,
     dashboard,
@@ -16,6 +17,8 @@ from shop.web.backoffice import (
     matching,
     messages,  # noqa: F401 - adds its pages to the blueprint of statements
     money_in,
+    new_order,
+    order_edits,
     order_payments,
     orders,
     parcels,
@@ -34,6 +37,7 @@ from shop.web.backoffice import (
 )
 from shop.web.backoffice.manage import (
     bulk_products,
+    areas,
     coupons,
     groups,
     kitchens,
@@ -54,6 +58,10 @@ blueprint.before_request(today.note_who_is_at_work)
 
 for part in (
     checklist.blueprint,
+    areas.blueprint,
+    new_order.blueprint,
+    order_edits.blueprint,
+    bulk_orders.blueprint,
     today.blueprint,
     alerts.blueprint,
     features.blueprint,

@@ -1,5 +1,6 @@
 """Turning ways to pay on and off, and entering their accounts and keys."""
 
+from dataclasses import asdict
 from typing import Any
 
 from flask import Blueprint, abort, flash, render_template, url_for
@@ -15,32 +16,43 @@ from shop.payments.gateways.interface import GatewayDown
 from shop.payments.gateways.keys import keys_asked_by, keys_of, missing_keys
 from shop.payments.gateways.registry import gateway_for
 from shop.payments.methods import MethodSetup, remove_keys, save_method
-from shop.payments.providers import GATEWAYS, PROVIDERS, TEST_PROVIDER, Provider
+from shop.payments.providers import CASH, GATEWAYS, OFFERABLE, Provider
 from shop.shops.current import current_shop
+from shop.shops.models import WalletMenu
 from shop.web.access import requires
+from shop.web.backoffice.cash_terms import cash_fields, cash_terms_in
+from shop.web.backoffice.editing.fields import PickField
 from shop.web.forms import Form, line_field, text_field
 from shop.web.responses import go_to
 from shop.web.sessions import signed_in_user
 
 blueprint = Blueprint("payment_methods", __name__, url_prefix="/payment-methods")
 
-_OFFERED = {key: provider for key, provider in PROVIDERS.items() if provider is not TEST_PROVIDER}
+_WALLET_MENUS = {
+    WalletMenu.SEND_MONEY: "Personal: customers use Send Money",
+    WalletMenu.PAYMENT: "Merchant: customers use Payment",
+}
 _TEXTS = ("account", "account_name", "instructions")
 
 
 @blueprint.get("")
 @requires(Permission.MANAGE_SHOP)
 def index() -> ResponseReturnValue:
-    return render_template("backoffice/payment_methods/index.html", providers=_OFFERED.values())
+    return render_template("backoffice/payment_methods/index.html", providers=OFFERABLE.values())
 
 
 @blueprint.route("/<key>", methods=["GET", "POST"])
 @requires(Permission.MANAGE_SHOP)
 def edit(key: str) -> ResponseReturnValue:
-    provider, shop = _OFFERED.get(key) or abort(404), current_shop()
+    provider, shop = OFFERABLE.get(key) or abort(404), current_shop()
     method = shop.payment_method(key)
     keys = keys_of(method)
-    stored = {name: getattr(method, name) for name in ("enabled", *_TEXTS)} if method else {}
+    stored = (
+        {name: getattr(method, name) for name in ("enabled", "wallet_menu", *_TEXTS)}
+        if method
+        else {}
+    )
+    stored |= asdict(shop.cash_terms)
     form = _form(provider, keys)(data={"enabled": True, SANDBOX: keys.get(SANDBOX), **stored})
     if form.accepted():
         typed = form.data
@@ -48,6 +60,8 @@ def edit(key: str) -> ResponseReturnValue:
             typed["enabled"],
             keys={each.name: typed[each.name] or "" for each in keys_asked_by(key)},
             sandbox=typed.get(SANDBOX, False),
+            wallet_menu=typed.get("wallet_menu"),
+            cash_terms=cash_terms_in(typed) if provider is CASH else None,
             **{name: typed.get(name, "") for name in _TEXTS},
         )
         with form.showing_refusals():
@@ -100,6 +114,15 @@ def _form(provider: Provider, stored: dict[str, str]) -> type[Form]:
         fields["account"] = line_field(provider.account_label, optional=True)
     if provider.is_transfer:
         fields["account_name"] = line_field(_("Account name"), optional=True)
+    if provider.paid_from_phone:
+        fields["wallet_menu"] = PickField(
+            _("Kind of account"),
+            _WALLET_MENUS.items,
+            blank=_("Do not say"),
+            hint=_("Customers are told which entry to pick in their app."),
+        )
+    if provider is CASH:
+        fields |= cash_fields()
     if not provider.is_gateway:
         hint = _("Customers read this on their order's page.")
         fields["instructions"] = text_field(_("Instructions"), hint=hint, rows=3)

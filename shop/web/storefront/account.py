@@ -8,7 +8,7 @@ from flask_babel import lazy_gettext as _l
 from shop.accounts.profile import address_key, forget_address, remember_address, update_profile
 from shop.accounts.recovery import change_password
 from shop.accounts.registration import confirm_email, request_email_change, resend_confirmation
-from shop.core.contact import clean_phone
+from shop.core.contact import valid_phone
 from shop.core.db import db
 from shop.sales.placing.guest_orders import adopt_guest_orders
 from shop.shops.current import current_shop
@@ -56,7 +56,7 @@ def details() -> ResponseReturnValue:
     form = ProfileForm(obj=user)
     if form.accepted():
         with form.showing_refusals():
-            phone = form["phone"].data and clean_phone(form["phone"].data, current_shop().country)
+            phone = form["phone"].data and valid_phone(form["phone"].data, current_shop().country)
             update_profile(user, name=form["name"].data, phone=phone)
             return _done(_("Your details have been saved."))
     return form.page(_FORM_PAGE, title=_("Your details"))

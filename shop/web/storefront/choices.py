@@ -10,9 +10,12 @@ from flask_babel import gettext as _
 from shop.carts.selection import AS_MANY_AS_FIT, MOST_UNITS, Selection
 from shop.catalog.browsing import variants_of_products
 from shop.catalog.kitchens import MealWindow
+from shop.core.addresses import postcode_key
 from shop.core.contact import COUNTRIES
 from shop.core.errors import Refusal
+from shop.core.regions import find_region
 from shop.core.text import whole_number
+from shop.shops.current import current_shop
 from shop.web.forms import chosen
 
 _LAST_YEAR = 2999
@@ -46,6 +49,10 @@ def with_choices(selection: Selection, form: Mapping[str, str]) -> Selection:
         changes["term_days"] = days
     if form.get("country") in COUNTRIES:
         changes["country"] = form["country"]
+    if "postal_code" in form:
+        country = changes.get("country") or selection.country or current_shop().country
+        changes["region"] = find_region(country, form.get("region", form.get("city", ""))[:100])
+        changes["postal_code"] = postcode_key(form["postal_code"][:20])
     if slot := chosen_slot(form):
         selection = selection.moved_to(*slot)
     if "use_vouchers" in form:

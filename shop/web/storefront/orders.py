@@ -1,40 +1,46 @@
 """An order's page: how to pay it, and what has happened to it."""
 
-from typing import Any
+from dataclasses import asdict
 
-import segno
-from flask import Blueprint, render_template, request, url_for
+from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from flask_wtf.file import FileField
 from wtforms import HiddenField
 
 from shop.audit.log import events_of_order
+from shop.core.contact import valid_phone
 from shop.core.errors import NotFound
-from shop.core.money import Money
 from shop.core.paging import page_of
 from shop.core.scope import first, one
 from shop.orders.finding import may_see, orders_of
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
-from shop.payments.gateways.attempts import attempts_of
-from shop.payments.providers import PROVIDERS, WHATSAPP
+from shop.payments.models import ClaimStatus
+from shop.payments.providers import PROVIDERS
 from shop.payments.review_queue import claims_of
 from shop.payments.transaction_ids import looks_unusual
-from shop.payments.upi import upi_link
-from shop.payments.whatsapp import whatsapp_link
-from shop.sales.paying.claims import Transfer, has_too_many_rejections, submit_claim
-from shop.sales.paying.online_payment import renews
+from shop.sales.editing.edit import correct_address, customer_may_correct
+from shop.sales.paying.claims import (
+    Transfer,
+    correct_claim,
+    has_too_many_rejections,
+    id_by_reference,
+    submit_claim,
+)
+from shop.sales.placing.ways_to_pay import has_lapsed_for_good, pay_by
 from shop.sales.placing.ordered_together import ordered_with
-from shop.sales.placing.ways_to_pay import has_lapsed_for_good, pay_by, ways_to_pay
 from shop.sales.undoing.cancel import cancel_own_order, customer_may_cancel
-from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription
 from shop.web.access import ask_to_sign_in, public, signed_in
 from shop.web.forms import Form, line_field, phone_field, text_field
 from shop.web.responses import go_to, page_number
 from shop.web.sessions import signed_in_user, viewer
+from shop.web.storefront.address_form import AddressForm
+from shop.web.storefront.finding_orders import forget_if_finished
+from shop.web.storefront.pay_instructions import pay_instructions
 from shop.web.storefront.paying import to_gateway
 
 blueprint = Blueprint("orders", __name__, url_prefix="/orders")
@@ -55,6 +61,10 @@ class ClaimForm(Form):
     screenshot = FileField(_l("Screenshot"), render_kw={"accept": "image/*"})
 
 
+class CorrectionForm(AddressForm):
+    phone = phone_field()
+
+
 def visible_order(token: str) -> Order:
     order = one(Order, Order.token == token)
     if not may_see(order, viewer()):
@@ -73,7 +83,9 @@ def history() -> ResponseReturnValue:
 @blueprint.get("/<token>")
 @public
 def show(token: str) -> ResponseReturnValue:
-    return _page(visible_order(token), ClaimForm())
+    order = visible_order(token)
+    forget_if_finished(order)
+    return _page(order, ClaimForm())
 
 
 @blueprint.get("/<token>/changes")
@@ -86,19 +98,42 @@ def changes(token: str) -> ResponseReturnValue:
     return _page(order, ClaimForm(), "storefront/orders/_order.html")
 
 
-@blueprint.post("/<token>/claim")
+@blueprint.route("/<token>/claim", methods=["GET", "POST"])
 @public
 def claim(token: str) -> ResponseReturnValue:
     order, form = visible_order(token), ClaimForm()
+    if not form.is_submitted():
+        return go_to(url_for(".show", token=token))
+    provider = form["provider"].data or order.provider
+    if provider == "bank" and not form["transaction_id"].data:
+        form["transaction_id"].data = id_by_reference(order)
     if form.accepted():
-        transfer = Transfer(
-            form["provider"].data or order.provider,
-            *(form[name].data for name in ("transaction_id", "sender", "note")),
-        )
+        typed = (form[name].data for name in ("transaction_id", "sender", "note"))
         with form.showing_refusals():
-            submit_claim(order, transfer, form.screenshot.data or None)
+            if "correction" in request.form:
+                correct_claim(order, Transfer(provider, *typed))
+            else:
+                submit_claim(order, Transfer(provider, *typed), form.screenshot.data or None)
             return go_to(url_for(".show", token=token))
     return _page(order, form)
+
+
+@blueprint.route("/<token>/address", methods=["GET", "POST"])
+@public
+def address(token: str) -> ResponseReturnValue:
+    order = visible_order(token)
+    if not (order.address and customer_may_correct(order)):
+        flash(_("This address can no longer be changed here. Please contact the shop."), "error")
+        return go_to(url_for(".show", token=token))
+    typed = asdict(order.address) | {"phone": order.phone}
+    form = CorrectionForm(home_only=order.kitchen_id is not None, data=typed)
+    if form.accepted():
+        with form.showing_refusals():
+            phone = form["phone"].data and valid_phone(form["phone"].data, form["country"].data)
+            correct_address(order, form.address(), phone or order.phone, by=viewer())
+            flash(_("The address has been saved."))
+            return go_to(url_for(".show", token=token))
+    return form.page("storefront/orders/address.html", order=order)
 
 
 @blueprint.post("/<token>/payment")
@@ -123,9 +158,13 @@ def _page(
 ) -> ResponseReturnValue:
     balance, claims = balance_of(order), claims_of(order.id)
     last = claims[-1] if claims else None
+    wanted = request.values.get("provider") or (
+        last.provider if last and order.awaits_advance else None
+    )
     if last and not form.is_submitted():
         form.process(data={"transaction_id": last.transaction_id, "sender": last.sender})
-        if balance.received:
+        is_spent = balance.received and last.status is ClaimStatus.VERIFIED
+        if is_spent or last.transaction_id.startswith(order.reference):
             form.transaction_id.data = ""
     return form.page(
         template,
@@ -139,25 +178,6 @@ def _page(
         ordered_with=ordered_with(order),
         may_cancel=customer_may_cancel(order),
         subscription=first(Subscription, Subscription.id == (order.subscription_id or 0)),
-        **(_instructions(order, balance.due) if balance.due else {}),
+        may_correct=customer_may_correct(order),
+        **(pay_instructions(order, balance, wanted) if balance.due else {}),
     )
-
-
-def _instructions(order: Order, due: int) -> dict[str, Any]:
-    shop, ways = current_shop(), ways_to_pay(order)
-    wanted = request.values.get("provider")
-    provider = next((way for way in ways if way.key == wanted), PROVIDERS.get(order.provider))
-    provider = provider or next(iter(ways), None)
-    method = shop.payment_method(provider.key if provider else None)
-    found: dict[str, Any] = {"ways": ways, "provider": provider, "method": method}
-    if method and method.provider == "upi":
-        link = upi_link(method, shop.name, Money(due, order.currency), order.reference)
-        found |= {"upi_link": link, "upi_qr": segno.make_qr(link).svg_data_uri(light="#fff")}
-    if provider and not provider.is_transfer:
-        found |= {
-            "attempt": next(reversed(attempts_of(order)), None),
-            "renews": renews(order),
-            "amount_problem": provider.amount_problem(Money(due, order.currency)),
-            "whatsapp_link": provider is WHATSAPP and method and whatsapp_link(method, order),
-        }
-    return found

@@ -20,12 +20,14 @@ from shop.web.access import public
 from shop.web.protection import widen_content_policy
 from shop.web.responses import go_to
 from shop.web.sessions import viewer
+from shop.web.storefront.finding_orders import remember
 
 blueprint = Blueprint("paying", __name__, url_prefix="/pay")
 
 
 def after_placing(order: Order) -> ResponseReturnValue:
     """Straight on to the gateway, if the order is to be paid through one."""
+    remember(order)
     online = any(p.key == order.provider and p.is_gateway for p in enabled_providers())
     if online and order.status is OrderStatus.AWAITING_PAYMENT:
         return to_gateway(order, order.provider)

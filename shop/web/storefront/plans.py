@@ -3,14 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from flask import Blueprint, render_template, request, url_for
+from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
 
 from shop.carts.selection import PlanChoice, Selection
 from shop.catalog.kitchens import Zone
 from shop.core.contact import COUNTRIES
 from shop.core.errors import Refusal
 from shop.core.ids import new_uid
+from shop.core.regions import region_names
 from shop.core.scope import every
 from shop.plans.models import Interval, PlanKind
 from shop.plans.offers import plans_on_sale
@@ -20,17 +22,19 @@ from shop.sales.quoting.obstacles import obstacles
 from shop.sales.quoting.plan_offer import PlanUnavailable, offer_of, plan_problem
 from shop.sales.quoting.repricing import Repriced, try_code
 from shop.shops.current import current_shop
+from shop.shops.formats import language
 from shop.subscriptions.finding import meal_plans_held_by
 from shop.subscriptions.memberships import current_membership
 from shop.web.access import public
 from shop.web.responses import go_to
 from shop.web.sessions import viewer, visitor
 from shop.web.storefront.paying import after_placing
+from shop.web.storefront.plan_checks import order_left_open, where_meals_go, zone_problem
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plans")
 
 _PAGE = "storefront/plans/page.html"
-_CHOICES = ("plan", "interval", "country", "zone", "provider")
+_CHOICES = ("plan", "interval", "country", "zone", "provider", "region", "postal_code")
 
 
 @blueprint.get("")
@@ -58,17 +62,20 @@ def submit() -> ResponseReturnValue:
         return go_to(url_for("store.sign_in.sign_in", next=back))
     key = f"user {user.id} {request.form.get('checkout_key', '')[:40] or new_uid()}"
     order, refusal = order_with_key(key), None
+    if order is None and seen and (earlier := order_left_open(user, seen)):
+        flash(_("You have already ordered this plan. Here is that order."))
+        return go_to(url_for("store.orders.show", token=earlier.token))
     if order is None and not context["code_refusal"]:
         try:
-            if seen is None:
-                raise PlanUnavailable
+            if seen is None or context["out_of_reach"]:
+                raise context["out_of_reach"] or PlanUnavailable()
             agreed = request.form.get("agreed", "")
             order = place(seen.selection, Buyer.of(user), agreed=agreed, checkout_key=key)
         except Refusal as refused:
             refusal, context = refused, _priced()
     if order:
         return after_placing(order)
-    return render_template(_PAGE, refusal=refusal, **context), 422
+    return render_template(_PAGE, refusal=refusal, was_stopped=True, **context), 422
 
 
 def _priced() -> dict[str, Any]:
@@ -97,6 +104,9 @@ def _priced() -> dict[str, Any]:
     problems = list(obstacles(repriced.preview)) if repriced else []
     if chosen and user and (problem := plan_problem(chosen.snapshot, user.id)):
         problems.append(problem)
+    to = where_meals_go(typed, user)
+    if out_of_reach := chosen and zone_problem(chosen.plan, zones, to):
+        problems.append(out_of_reach)
     return {
         "offers": offers,
         "free_plan": next((plan for plan in plans if plan.is_free), None),
@@ -105,6 +115,9 @@ def _priced() -> dict[str, Any]:
         "zones": zones,
         "zone": zone,
         "country": country,
+        "destination": to,
+        "regions": region_names(to.country, language()),
+        "out_of_reach": out_of_reach,
         "membership": user and current_membership(user.id),
         "seen": repriced and repriced.preview,
         "code_refusal": repriced and repriced.code_refusal,
@@ -118,7 +131,8 @@ def _with_coupon(selection: Selection) -> Repriced:
     typed, buyer = request.values, Buyer.of(viewer())
     applied = "" if "remove_coupon" in typed else typed.get("coupon", "")
     new = typed.get("coupon_code", "").strip()
-    if request.endpoint == "store.plans.price" and "update" not in typed:
+    is_half_typed = request.endpoint == "store.plans.price" and "update" not in typed
+    if is_half_typed or "without_code" in typed:
         new = ""
     tried = try_code(selection, new or applied, buyer, visitor=visitor())
     if new and applied and tried.code_refusal:

@@ -1,3 +1,14 @@
+import pytest
+from shop.accounts.recovery import change_password
+from shop.accounts.registration import confirm_email, request_email_change
+from shop.accounts.signed_links import CONFIRM_EMAIL
+from shop.audit.log import Event
+from shop.core import clock
+from shop.core.errors import Refusal
+from shop.demo.fill import PASSWORD
+from shop.sales.fulfilling.sending import ship
+from shop.sales.placing.place import place
+from tests.support.shopping import buyer, mail, new_user, pay
 import json
 
 from shop.carts.models import Cart, Contact
@@ -24,7 +35,7 @@ def test_erasing_a_guest_deletes_the_cart_that_their_app_filled_in(vita):
 def test_webhooks_about_an_erased_person_stay_without_their_details(vita):
     save(Endpoint(url="https://example.com/hook", topics=tuple(Topic), sealed_secret=""))
     for email in (GUEST, OTHER):
-        buy(goods("vitamin-d3", term_days=30), email)
+        ship(buy(goods("vitamin-d3", term_days=30), email), "", by=user("admin"))
     erase_guest()
     bodies = [each.payload["body"] for each in every(Message, Message.channel == Channel.WEBHOOK)]
     sales = [event["data"] for event in map(json.loads, bodies) if event["type"] == "order.paid"]
@@ -33,3 +44,34 @@ def test_webhooks_about_an_erased_person_stay_without_their_details(vita):
         (OTHER, True),
     ]
     assert GUEST not in "".join(bodies)
+
+
+def change_email(account, email):
+    return confirm_email(CONFIRM_EMAIL.token(account, email), account)
+
+
+def test_a_buyer_whose_parcel_is_still_to_be_sent_is_not_erased(vita):
+    order = buy(goods("shaker-bottle"), GUEST)
+    with pytest.raises(Refusal, match="still to be sent"):
+        erase_guest()
+    ship(order, "", by=user("admin"))
+    erase_guest()
+    assert order.address is None
+
+
+def test_an_accounts_earlier_address_and_name_go_with_it(vita):
+    account = new_user("before", email_confirmed_at=clock.now())
+    change_password(account, PASSWORD, "another password")
+    request_email_change(account, "never.confirmed@example.com", "another password")
+    change_email(account, "after@example.com")
+    erase_person(Person(account, account.email), by=user("admin"))
+    kept = [(each.recipient, each.payload) for each in every(Message)]
+    kept += [(each.actor, each.subject, each.details) for each in every(Event)]
+    assert "before" not in str(kept).lower()
+
+
+def test_mail_about_an_order_follows_the_account(vita):
+    order = place(goods("shaker-bottle"), buyer())
+    change_email(user("customer"), "moved@example.com")
+    ship(pay(order), "", by=user("admin"))
+    assert [each.recipient for each in mail("order_shipped")] == ["moved@example.com"]

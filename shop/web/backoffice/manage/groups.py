@@ -16,6 +16,7 @@ from shop.plans.models import Plan
 from shop.shops.formats import format_number
 from shop.shops.pages import InfoPage
 from shop.web.backoffice.editing.fields import CountField, PercentField
+from shop.web.backoffice.editing.place_fields import PostcodesField, RegionsField
 from shop.web.backoffice.editing.screens import Column, Screens
 from shop.web.forms import Form, line_field, text_field
 
@@ -65,10 +66,15 @@ class Tiers(Screens[Tier]):
         self.require_unique(record, "name", Tier.name == record.name)
 
 
+class ZoneForm(NameForm):
+    regions = RegionsField()
+    postcodes = PostcodesField()
+
+
 class Zones(Screens[Zone]):
-    model, noun, form_class = Zone, "zone", NameForm
+    model, noun, form_class = Zone, "zone", ZoneForm
     title, add_title = _l("Delivery zones"), _l("Add a zone")
-    about = _l("Each kitchen delivers in one zone.")
+    about = _l("Each kitchen delivers in one zone. List its postcodes to refuse other addresses.")
     deletable = True
 
     def in_use(self, record: Zone) -> bool:

@@ -13,7 +13,7 @@ from shop.catalog.models import Tier
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.core.text import slugify
-from shop.payments.providers import PROVIDERS, RESELLERS, TEST_PROVIDER
+from shop.payments.providers import OFFERABLE, RESELLERS
 from shop.plans.models import MANUAL_PRICE, Interval, Plan, PlanKind, PlanPrice
 from shop.shops.current import current_shop
 from shop.shops.formats import format_money
@@ -119,7 +119,7 @@ class Plans(Screens[Plan]):
 
 
 def _providers() -> list[tuple[str, Any]]:
-    own = [(key, p.label) for key, p in PROVIDERS.items() if p is not TEST_PROVIDER]
+    own = [(key, p.label) for key, p in OFFERABLE.items()]
     return [(MANUAL_PRICE, _("Any way to pay")), *own]
 
 

@@ -12,6 +12,7 @@ from wtforms import Form as RowForm
 from wtforms.validators import Regexp
 
 from shop.accounts.roles import Permission
+from shop.attention.problems import clear_problem
 from shop.catalog.models import Variant
 from shop.catalog.pictures import Picture, store_picture
 from shop.core.contact import clean_email
@@ -24,7 +25,13 @@ from shop.shops.current import current_shop
 from shop.shops.hosts import clean_host
 from shop.shops.languages import LANGUAGES
 from shop.shops.models import Shop
-from shop.shops.selling_rules import STANDARD_TAX_CLASS, ShippingMethod, SupplyTerm, TaxRate
+from shop.shops.selling_rules import (
+    STANDARD_TAX_CLASS,
+    ContactNeeded,
+    ShippingMethod,
+    SupplyTerm,
+    TaxRate,
+)
 from shop.web.access import requires
 from shop.web.backoffice.editing import options
 from shop.web.backoffice.editing.editor import Editor
@@ -37,6 +44,7 @@ from shop.web.backoffice.editing.fields import (
     PickField,
     RowsField,
 )
+from shop.web.backoffice.manage.areas import require_distinct_methods
 from shop.web.forms import Form, email_field, line_field, phone_field, text_field
 from shop.web.sessions import signed_in_user
 
@@ -130,7 +138,8 @@ class ShippingRow(RowForm):
     price = MoneyField(_l("Price"), blank=0)
     free_above = MoneyField(_l("Free from"))
     countries = CountriesField(_l("Only to"), blank=(), hint=_l("Country codes, such as NL, BE."))
-    description = line_field(_l("Description"), optional=True)
+    description = line_field(_l("Delivery time, or where to pick up"), optional=True)
+    pickup = BooleanField(_l("Customers pick it up"))
 
 
 class ShippingForm(Form):
@@ -138,7 +147,7 @@ class ShippingForm(Form):
         _l("Shipping methods"),
         ShippingRow,
         ShippingMethod,
-        _l("With none, goods ship anywhere for free."),
+        _l("For addresses outside your delivery areas. With neither, goods go anywhere for free."),
     )
 
 
@@ -146,7 +155,33 @@ class Shipping(Topic):
     title, form_class = _l("Shipping"), ShippingForm
 
     def finish(self, record: Shop, uploads: Any) -> None:
-        _require_distinct([method.name for method in record.shipping_methods])
+        require_distinct_methods(record)
+
+
+_CONTACTS = {
+    ContactNeeded.EMAIL: _l("An email address"),
+    ContactNeeded.PHONE: _l("A phone number"),
+    ContactNeeded.EITHER: _l("A phone number or an email address"),
+}
+
+
+class CheckoutForm(Form):
+    contact_needed = PickField(_l("A customer must give"), _CONTACTS.items)
+    checks_details = BooleanField(
+        _l("Check addresses"),
+        description=_l(
+            "Asks for the district, state, postcode or house number where the country needs one, "
+            "and for a phone number with cash on delivery."
+        ),
+    )
+
+
+class Checkout(Topic):
+    title, form_class = _l("Checkout"), CheckoutForm
+
+    def finish(self, record: Shop, uploads: Any) -> None:
+        # An upgrade raises this, to tell the owner of these settings.
+        clear_problem("checkout-settings")
 
 
 class TermRow(RowForm):
@@ -195,6 +230,7 @@ TOPICS = {
     "shop": General(),
     "tax": Tax(),
     "shipping": Shipping(),
+    "checkout": Checkout(),
     "terms": Terms(),
     "rules": Rules(),
 }

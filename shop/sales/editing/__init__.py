@@ -1,0 +1,1 @@
+"""Changing an order before it is sent."""

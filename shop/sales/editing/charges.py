@@ -1,0 +1,69 @@
+"""Changing what an order is charged for delivery, and for paying at the door."""
+
+from decimal import Decimal
+
+from flask_babel import gettext as _
+
+from shop.core.contact import Address
+from shop.core.errors import Refusal
+from shop.orders.models import LineKind, Order, OrderLine
+from shop.pricing.basket import Basket, Delivery, Item
+from shop.pricing.quote import quote
+from shop.sales.editing.changes import Edit
+from shop.sales.editing.lines import set_price
+from shop.sales.placing.order_lines import line_row
+from shop.shops.current import current_shop
+from shop.shops.delivery import Reach, limits_delivery, reach_of
+from shop.shops.places import Destination
+from shop.shops.selling_rules import STANDARD_TAX_CLASS, ShippingMethod, tax_percent
+
+
+def reach_at(address: Address | None) -> Reach:
+    return reach_of(Destination.of(address) if address else Destination(current_shop().country))
+
+
+def new_delivery(order: Order, edit: Edit, address: Address | None) -> ShippingMethod | None:
+    """None while the order's own still holds: the same method, at an address that it suits."""
+    current = order.shipping_line.title if order.shipping_line else ""
+    wanted = current if edit.shipping is None else edit.shipping
+    before, after = reach_at(order.address), reach_at(address)
+    was, now = ([each for each in at.methods if each.name == current] for at in (before, after))
+    still_holds = wanted == current and was == now and (now or before.methods == after.methods)
+    if still_holds and edit.delivery is None:
+        return None
+    if still_holds:
+        is_fetched = bool(current) and address is None
+        return ShippingMethod(current or _("Delivery"), edit.delivery or 0, pickup=is_fetched)
+    method = after.method(wanted)
+    if edit.delivery is not None:
+        name = method.name if method else _("Delivery")
+        return ShippingMethod(name, edit.delivery, pickup=bool(method and method.pickup))
+    if method is None and limits_delivery():
+        raise Refusal(_("We do not deliver to that address."))
+    return method
+
+
+def charge_delivery(order: Order, method: ShippingMethod) -> None:
+    """Call once its goods are added up. A coupon for free delivery goes on paying for it."""
+    old, tax = (
+        order.shipping_line,
+        tax_percent(current_shop().tax_rates, STANDARD_TAX_CLASS, order.country),
+    )
+    spent = sum(line.total - (0 if order.tax_included else line.tax) for line in order.goods)
+    delivery = Delivery(method.price, method.free_above, tax)
+    basket = Basket(order.currency, [Item(spent, 1)], order.tax_included, delivery=delivery)
+    priced = quote(basket).shipping_line
+    assert priced
+    line = old or OrderLine(**line_row(LineKind.SHIPPING, method.name, priced))
+    by_coupon = priced.subtotal if old and old.coupon_discount else 0
+    line.title, line.uncharged = method.name, Decimal(0)
+    set_price(order, line, Item(priced.subtotal, 1, tax), (0, by_coupon, 0, 0))
+    if old is None:
+        order.lines.append(line)
+
+
+def charge_fee(order: Order, fee: int) -> None:
+    if (line := order.fee_line) and fee:
+        set_price(order, line, Item(fee, 1, line.tax_percent))
+    elif line:
+        order.lines.remove(line)

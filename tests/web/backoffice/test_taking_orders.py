@@ -1,0 +1,173 @@
+import csv
+import io
+from dataclasses import replace
+
+import pytest
+
+from shop.accounts.models import User
+from shop.core.scope import every, one
+from shop.operations.book_checks import discrepancies
+from shop.orders.models import Order, Origin
+from shop.payments.balance import balance_of
+from shop.sales.fulfilling.sending import ship
+from shop.sales.placing.place import place
+from shop.shops.selling_rules import CashTerms
+from shop.subscriptions.memberships import current_membership
+from tests.support.clothes import shirts, size, stock_shirts
+from tests.support.shopping import buy, buyer, change, change_shop, mail, user
+
+CALLER = {"name": "Özlem Kaya", "phone": "06 1234 5678", "street": "Dam 1", "city": "Amsterdam"}
+
+
+@pytest.fixture
+def staff(vita, visit):
+    stock_shirts()
+    change_shop(tax_included=True)
+    yield visit("admin")
+    assert list(discrepancies()) == []
+
+
+def start_order(staff, find="shirt m", **fields):
+    staff.get("/admin/orders/new")
+    staff.press("Update prices", CALLER | {"find": find})
+    staff.press("Shirt", within="#found")
+    return staff.press("Update prices", fields)
+
+
+def taken():
+    return one(Order, Order.origin == Origin.STAFF)
+
+
+def cash_orders(count):
+    guest = replace(buyer("ada@example.com"), phone="+31612345678")
+    return [place(shirts(provider="cod"), guest) for _each in range(count)]
+
+
+def selected(staff, action, orders, **fields):
+    ticked = {"order": [order.uid for order in orders], "csrf_token": staff.token()}
+    return staff.post(f"/admin/orders/selected/{action}", ticked | fields)
+
+
+def test_an_order_is_taken_at_an_agreed_price_for_cash_on_delivery(staff):
+    change_shop(cash_terms=CashTerms(confirm_by_phone=True))
+    page = start_order(staff, **{f"price-{size('M').id}": "8", "delivery": "2,50"})
+    assert page.read("#total") == "€10.50"
+    action, fields = page.form("Place order")
+    assert "To send" in staff.post(action, fields).read("h1")
+    staff.post(action, fields)
+    (order,) = every(Order, Order.origin == Origin.STAFF)
+    assert (order.total, order.phone, order.provider) == (1050, "+31612345678", "cod")
+
+
+def test_a_total_that_staff_have_not_seen_is_shown_first(staff):
+    start_order(staff)
+    page = staff.press("Place order", {f"quantity-{size('M').id}": "2"})
+    assert "now comes to €25.00" in page and page.value("name") == "Özlem Kaya"
+
+
+@pytest.mark.parametrize(
+    ("typed", "why"),
+    [
+        ({"delivery": "1,000"}, "thousands"),
+        ({"phone": "0612"}, "phone number"),
+        ({"street": ""}, "address"),
+    ],
+)
+def test_a_mistake_is_named_and_nothing_is_lost(staff, typed, why):
+    start_order(staff)
+    page = staff.press("Place order", typed)
+    assert page.status == 422 and why in page and page.value("item") == str(size("M").id)
+
+
+def test_the_pay_link_opens_without_a_sign_in_even_for_an_account(staff, visit):
+    staff.get("/admin/orders/new")
+    staff.press("Update prices", name="demo cust", find="shirt m")
+    staff.press("Demo Customer", within="#known")
+    staff.press("Shirt", CALLER, within="#found")
+    staff.press("Update prices", provider="bank")
+    page = staff.press("Place order")
+    assert taken().customer == user("customer") and mail("order_placed")
+    assert page.soup.select_one("#pay-link a")["href"].startswith("https://wa.me/31612345678?")
+    assert "Exact amount €15.00" in visit().get(page.read("#pay-link code"))
+
+
+def test_a_sale_at_the_counter_is_paid_and_handed_over(staff):
+    start_order(staff, provider="cash", shipping="(collected)", street="")
+    staff.press("Place order")
+    order = taken()
+    assert (order.status, order.fulfilment, order.total, order.address) == (
+        "paid",
+        "delivered",
+        1000,
+        None,
+    )
+
+
+def test_a_transfer_that_has_already_paid_takes_no_order(staff):
+    used = balance_of(buy(shirts())).payments[0].transaction_id
+    start_order(staff, provider="bank")
+    assert "already paid order" in staff.press("Place order", transaction_id=used)
+    assert "Paid" in staff.press("Place order", transaction_id="SEEN000001").read("h1")
+
+
+def test_a_plan_is_sold_to_a_name_and_a_number(pocket, visit):
+    staff = visit("admin")
+    plan = staff.get("/admin/orders/new").soup.select_one(".a-plan")["value"]
+    staff.press("Update prices", name="Rina", phone="01811000333", plan=plan)
+    staff.press("Update prices", {"provider": "cash", "price-plan": "400"})
+    staff.press("Place order")
+    member = one(User, User.own_phone == "+8801811000333")
+    assert (current_membership(member.id).name, taken().total) == ("Premium Plan", 40_000)
+    assert "Rina" in staff.get("/admin/orders?q=১৮১১০০০৩৩৩")
+
+
+@pytest.mark.parametrize(
+    "typed", ["06 1234 5678", "+31 (0)6-12345678", "özlem", "KAYA ozlem", "5678"]
+)
+def test_people_are_found_however_they_are_typed(staff, typed):
+    for _twice in range(2):
+        start_order(staff)
+        staff.press("Place order")
+    assert staff.get("/admin/orders", query_string={"q": typed}).text.count("Özlem Kaya") == 2
+    assert staff.get("/admin/customers", query_string={"q": typed}).text.count("Özlem Kaya") == 1
+    assert len(staff.follow("Özlem Kaya").soup.select(".link-row")) == 2
+
+
+def test_an_edit_shows_its_outcome_before_it_is_saved(staff):
+    order = buy(shirts(2))
+    staff.get(f"/admin/orders/{order.uid}")
+    staff.follow("Edit")
+    assert "Nothing was changed" in staff.press("Save changes")
+    staff.follow("Edit")
+    page = staff.press("Update prices", {f"send-{order.goods[0].id}": "1"})
+    assert "You will owe them €10.00" in page and order.total == 2500
+    assert "You owe them €10.00" in staff.press("Save changes")
+
+
+def test_bulk_actions_say_which_orders_they_left(staff):
+    unpaid, orders = place(shirts(provider="bank"), buyer()), cash_orders(2)
+    slips = selected(staff, "slips", [*orders, unpaid])
+    assert (
+        f"Not ready to send: {unpaid.label}" in slips and slips.text.count("Collect: €15.00") == 2
+    )
+    assert "2 orders are marked as sent" in staff.press("Mark these 2 as sent")
+    assert "Left as they were" in selected(staff, "shipment", orders)
+    assert "These come to €30.00" in selected(staff, "cash", orders)
+    action, fields = staff.page.form("Record €30.00")
+    for _twice in range(2):
+        staff.post(action, fields)
+    assert [(balance_of(each).received, each.fulfilment) for each in orders] == [
+        (1500, "delivered")
+    ] * 2
+
+
+def test_a_courier_sheet_has_what_to_collect_and_keeps_text_as_text(staff):
+    (cash,), paid = cash_orders(1), buy(shirts())
+    change(cash, note="=1+1")
+    ship(paid, "", by=user("admin"))
+    sheet = selected(staff, "courier-sheet", [cash, paid], sheet="steadfast").response
+    rows = list(csv.reader(io.StringIO(sheet.data.decode("utf-8-sig"))))
+    assert rows[0] == ["Invoice", "Name", "Address", "Phone", "Amount", "Note"]
+    assert [row[3:] for row in rows[1:]] == [["0612345678", "15", "'=1+1"], ["", "0", ""]]
+    unpaid = place(shirts(provider="bank"), buyer())
+    assert f"Leave out {unpaid.label}" in selected(staff, "courier-sheet", [unpaid], sheet="pathao")
