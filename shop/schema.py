@@ -3,6 +3,7 @@
 from importlib import import_module
 
 import shop.accounts.api_keys
+import shop.accounts.codes
 import shop.accounts.models
 import shop.accounts.sign_out
 import shop.attention.devices

@@ -129,6 +129,12 @@ def pocket(install):
 
 
 @pytest.fixture
+def bazaar(install):
+    with install.shop("bazaar") as shop:
+        yield shop
+
+
+@pytest.fixture
 def visit(install):
     """A new visitor to the test's shop, signed in if a name is given."""
 

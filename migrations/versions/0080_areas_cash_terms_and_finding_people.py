@@ -1,4 +1,4 @@
-"""Delivery areas, terms for cash, and finding people however they are typed"""
+"""Delivery areas, terms for cash, texts and codes, and finding people however they are typed"""
 
 import re
 import secrets
@@ -18,6 +18,7 @@ _COLUMNS = {
     "shops": [
         ("delivery_areas", sa.Text(), "[]"),
         ("cash_terms", sa.Text(), "{}"),
+        ("texting", sa.Text(), "{}"),
         ("contact_needed", sa.String(32), "email"),
         ("checks_details", sa.Boolean(), sa.false()),
     ],
@@ -34,6 +35,20 @@ def upgrade():
     op.add_column("users", sa.Column("phone_confirmed_at", sa.DateTime(), nullable=True))
     op.add_column("payment_methods", sa.Column("wallet_menu", sa.String(32), nullable=True))
     op.create_index("one_account_for_a_phone", "users", ["shop_id", "own_phone"], unique=True)
+    op.create_table(
+        "sign_in_codes",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("shop_id", sa.Integer(), nullable=False),
+        sa.Column("contact_digest", sa.String(length=64), nullable=False),
+        sa.Column("digest", sa.String(length=64), nullable=False),
+        sa.Column("tries", sa.Integer(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["shop_id"], ["shops.id"], name=op.f("fk_sign_in_codes_shop_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_sign_in_codes")),
+        sa.UniqueConstraint(
+            "shop_id", "contact_digest", name=op.f("uq_sign_in_codes_shop_id_contact_digest")
+        ),
+    )
     for table in ("orders", "users"):
         _index_people(table)
     _tell_owners()

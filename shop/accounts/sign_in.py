@@ -5,11 +5,12 @@ from sqlalchemy import bindparam, select
 
 from shop.accounts.models import User
 from shop.accounts.passwords import password_matches
-from shop.core.contact import clean_email
+from shop.core.contact import clean_contact, clean_email
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.rate_limits import RateLimit
 from shop.core.scope import first, prepared
+from shop.shops.current import current_shop
 
 # The tightest limit is per account and visitor, so one stranger cannot lock a customer out.
 _PER_PAIR = RateLimit("sign-in", 10, timedelta(minutes=15))
@@ -26,6 +27,15 @@ def user_with_email(typed: str) -> User | None:
         return first(User, User.email == clean_email(typed))
     except Refusal:
         return None
+
+
+def user_with_contact(typed: str) -> User | None:
+    """By its email, or by the number that opens it. One that was only typed says nothing."""
+    try:
+        contact = clean_contact(typed, current_shop().country, field="contact")
+    except Refusal:
+        return None
+    return first(User, (User.email == contact) | (User.own_phone == contact))
 
 
 def user_for_session(session_id: str) -> User | None:
@@ -47,7 +57,9 @@ def authenticate(email: str, password: str, *, visitor: str) -> User:
 
 
 def require_password(user: User, password: str) -> None:
-    """Ask again before a change that could take the account over."""
+    """Ask again before a change that could take the account over, if it has a password."""
+    if user.password_hash is None and not user.is_staff:
+        return
     _PER_PAIR.spend(user.uid)
     if not password_matches(user.password_hash, password):
         raise Refusal(_("That is not your current password."), field="current_password")

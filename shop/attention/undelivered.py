@@ -1,4 +1,4 @@
-"""Mail and webhooks that did not arrive are problems like any other."""
+"""Mail, texts and webhooks that did not arrive are problems like any other."""
 
 from sqlalchemy import ColumnElement, select
 
@@ -18,12 +18,20 @@ _TRIES_UNTIL_STUCK = 5
 _TROUBLES = {
     (Channel.EMAIL, MessageStatus.FAILED): "Some email could not be sent. See who missed it.",
     (Channel.EMAIL, MessageStatus.PENDING): "Email is not getting out. The shop keeps trying.",
+    (
+        Channel.SMS,
+        MessageStatus.FAILED,
+    ): "Some text messages could not be sent. See who missed them.",
     (Channel.WEBHOOK, MessageStatus.FAILED): "Your other system has missed news from this shop.",
     (Channel.WEBHOOK, MessageStatus.PENDING): (
         "Your other system is not taking news from this shop. The shop keeps trying."
     ),
 }
-_PAGES = {Channel.EMAIL: "/admin/mail", Channel.WEBHOOK: "/admin/webhooks"}
+_PAGES = {
+    Channel.EMAIL: "/admin/mail",
+    Channel.SMS: "/admin/mail",
+    Channel.WEBHOOK: "/admin/webhooks",
+}
 
 
 def report_undelivered() -> None:

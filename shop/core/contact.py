@@ -76,4 +76,18 @@ def phone_as_dialled(phone: str, country: str) -> str:
 
 
 def country_of_phone(phone: str) -> str | None:
-    return phonenumbers.region_code_for_number(phonenumbers.parse(phone))
+    """None unless it is a real number, in international form, that costs no premium to reach."""
+    try:
+        number = phonenumbers.parse(phone)
+    except phonenumbers.NumberParseException:
+        return None
+    is_dear = phonenumbers.number_type(number) == phonenumbers.PhoneNumberType.PREMIUM_RATE
+    is_real = phonenumbers.is_valid_number(number) and not is_dear
+    return phonenumbers.region_code_for_number(number) if is_real else None
+
+
+def clean_contact(typed: str, country: str, *, field: str) -> str:
+    """An email address or a phone number, whichever it is."""
+    if "@" in typed or any(map(str.isalpha, typed)):
+        return clean_email(typed, field=field)
+    return valid_phone(typed, country, field=field)

@@ -64,6 +64,7 @@ def send(
     body: bytes | None = None,
     headers: Mapping[str, str] | None = None,
     most_bytes: int = 4096,
+    redirects: bool = True,
 ) -> Answer:
     """Reads at most `most_bytes` of the answer. Only a GET follows redirects, each one checked."""
     for _hop in range(_MOST_REDIRECTS + 1):
@@ -80,7 +81,7 @@ def send(
                     retries=False,
                     preload_content=False,
                 )
-                if method == "GET" and (location := response.get_redirect_location()):
+                if redirects and method == "GET" and (location := response.get_redirect_location()):
                     url = urljoin(url, location)
                     continue
                 return Answer(response.status, _read(response, most_bytes))

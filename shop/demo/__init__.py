@@ -1,1 +1,1 @@
-"""The three demo shops. Their people, accounts and products are invented."""
+"""The four demo shops. Their people, accounts and products are invented."""

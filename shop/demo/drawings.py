@@ -51,6 +51,27 @@ _PACKS = {
         (200, 246),
     ),
 }
+_CLOTHES = {
+    "shirt": (
+        '<path d="M160 86q40 26 80 0l52 18l46 66l-44 26l-24 -30v158h-140v-158l-24 30l-44 -26'
+        'l46 -66z" fill="{c}"/><path d="M160 86q40 44 80 0q-40 26 -80 0z" opacity=".25"/>'
+    ),
+    "panjabi": (
+        '<path d="M174 62h52l50 24l40 150l-32 8l-24 -98l6 184h-132l6 -184l-24 98l-32 -8l40 -150z" '
+        'fill="{c}"/><path d="M174 62l26 22l26 -22M200 84v92" fill="none" stroke="#d8b35f" '
+        'stroke-width="7"/>'
+    ),
+    "tote": (
+        '<path d="M158 164c0 -124 84 -124 84 0" fill="none" stroke="{c}" stroke-width="11"/>'
+        '<path d="M116 156h168l10 170h-188z" fill="{c}"/>'
+        '<circle cx="200" cy="244" r="38" fill="#fff" opacity=".4"/>'
+    ),
+    "scarf": (
+        '<path d="M132 84h78v236h-78z" fill="{c}"/><path d="M190 84h78v190h-78z" fill="{c}"/>'
+        '<path d="M190 84h78v190h-78z" opacity=".14"/><path d="M132 296h78M190 250h78'
+        'M132 280h58M190 234h78" stroke="#fff" stroke-width="6" opacity=".7"/>'
+    ),
+}
 
 
 def draw_pack(shape: str, colour: str, mark: str, caption: str) -> Picture:
@@ -67,6 +88,11 @@ def draw_pack(shape: str, colour: str, mark: str, caption: str) -> Picture:
         f'<text x="{x}" y="{y + 36}" font-size="10" font-family="sans-serif">{escape(caption)}'
         "</text></g>",
     )
+
+
+def draw_clothing(shape: str, colour: str) -> Picture:
+    shadow = '<ellipse cx="200" cy="338" rx="104" ry="8" opacity=".1"/>'
+    return _save(colour, shadow + _CLOTHES[shape].format(c=colour))
 
 
 def draw_plate(foods: Sequence[str]) -> Picture:

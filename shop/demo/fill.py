@@ -8,7 +8,7 @@ from shop.core.db import db
 from shop.core.errors import SetupError
 from shop.core.settings import settings
 from shop.core.transactions import transaction
-from shop.demo import pocket, tiffin, vita
+from shop.demo import bazaar, pocket, tiffin, vita
 from shop.demo.people import People, add
 from shop.outbox.models import Message
 from shop.shops.current import find_shops, inside
@@ -17,7 +17,7 @@ PASSWORD = "demo-password"  # noqa: S105
 
 
 def fill_demo() -> None:
-    """All three shops or none, so that an interrupted start leaves nothing half made."""
+    """All four shops or none, so that an interrupted start leaves nothing half made."""
     with transaction(), force_locale("en"):
         if shops := find_shops():
             if not all(shop.is_demo for shop in shops):
@@ -27,7 +27,7 @@ def fill_demo() -> None:
                 )
             return
         password_hash = hash_password(PASSWORD)
-        for demo in (vita, tiffin, pocket):
+        for demo in (vita, tiffin, pocket, bazaar):
             shop = demo.shop()
             shop.is_demo = shop.test_payments = True
             shop.contact_email = f"hello@{shop.slug}.example.com"

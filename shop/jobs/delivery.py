@@ -19,6 +19,7 @@ from shop.jobs.mail_content import write_letter
 from shop.jobs.outcomes import Undeliverable, Unwanted
 from shop.jobs.push import carry_push
 from shop.jobs.smtp import send_letter
+from shop.jobs.texts import carry_text
 from shop.jobs.webhooks import carry_webhook
 from shop.outbox.models import Channel, Message, MessageStatus
 from shop.shops.current import find_shop, inside
@@ -111,4 +112,5 @@ _CARRIERS: dict[Channel, Callable[[Message], dict[str, Any]]] = {
     Channel.EMAIL: _carry_email,
     Channel.WEBHOOK: carry_webhook,
     Channel.PUSH: carry_push,
+    Channel.SMS: carry_text,
 }

@@ -10,6 +10,7 @@ from flask_babel import gettext as _
 
 from shop.core.addresses import address_lines
 from shop.core.scope import first
+from shop.core.sealed import unseal
 from shop.core.text import one_line
 from shop.orders.models import Order, OrderLine
 from shop.orders.sums import sum_rows
@@ -30,6 +31,8 @@ class Letter:
     subject: str
     text: str
     html: str
+    # For a text message.
+    short: str = ""
 
 
 def write_letter(message: Message) -> Letter:
@@ -43,6 +46,8 @@ def write_letter(message: Message) -> Letter:
     if ends_at := facts.get("ends_at"):
         facts["ends_at"] = datetime.fromisoformat(ends_at)
     facts |= {key: date.fromisoformat(facts[key]) for key in _DAYS if key in facts}
+    if sealed_code := facts.get("sealed_code"):
+        facts["code"] = unseal(sealed_code)
     facts |= {"order_rows": _order_rows, "transfer_rows": _transfer_rows, "address_of": _address_of}
     templates = current_app.jinja_env
     with force_locale(facts.pop("language") or shop.language):
@@ -53,7 +58,14 @@ def write_letter(message: Message) -> Letter:
             subject=one_line(vars(content)["subject"]),
             text=templates.get_template("mail/layout.txt").render(facts),
             html=templates.get_template("mail/layout.html").render(facts),
+            short=_short(vars(content), facts["home"]),
         )
+
+
+def _short(content: dict[str, Any], home: str) -> str:
+    """The template's `short`, or else its subject, and then its link."""
+    link = home + content["action"][1] if content.get("action") else ""
+    return one_line(f"{current_shop().name}: {content.get('short') or content['subject']} {link}")
 
 
 def _defused(message: Message) -> dict[str, str]:

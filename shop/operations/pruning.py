@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, delete, select
 
+from shop.accounts.codes import Code
 from shop.carts.models import Cart
 from shop.core import clock
 from shop.core.db import db
@@ -26,6 +27,7 @@ def prune() -> None:
     _delete(Cart, Cart.id, abandoned & Cart.customer_id.is_(None))
     _delete(Message, Message.id, done & (Message.due_at < now - timedelta(days=MAIL_DAYS)))
     _delete(KeptAnswer, KeptAnswer.id, KeptAnswer.created_at < now - KEPT_FOR)
+    _delete(Code, Code.id, Code.expires_at < now)
     _delete(Attempts, Attempts.key, Attempts.resets_at < now)
 
 

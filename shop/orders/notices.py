@@ -6,7 +6,7 @@ from typing import Any
 from shop.audit import log as audit
 from shop.core.money import Money
 from shop.orders.models import Order, Origin
-from shop.outbox.posting import send_email
+from shop.outbox.notices import notify
 from shop.outbox.webhooks import Topic, announce
 
 _TOPICS = {
@@ -22,10 +22,12 @@ def mail_about(order: Order, template: str, **facts: Any) -> None:
     if order.origin is Origin.API:
         # The APIs speak English to programs, which says nothing about the customer.
         language = order.customer.language if order.customer else None
-    email = (order.customer and order.customer.email) or order.email
-    send_email(
-        template, email, language=language, name=order.name, order_id=order.id, **facts
-    )
+    email, phone = order.email, order.phone
+    if account := order.customer:
+        email = account.email or email
+        if not phone or phone in account.former_contacts:
+            phone = account.own_phone or ""
+    notify(template, email, phone, language=language, name=order.name, order_id=order.id, **facts)
 
 
 def log_order(order: Order, action: str, *, by: audit.Actor | None = None, **details: Any) -> None:

@@ -15,12 +15,13 @@ class Channel(StrEnum):
     EMAIL = "email"
     WEBHOOK = "webhook"
     PUSH = "push"
+    SMS = "sms"
 
 
 class MessageStatus(StrEnum):
     PENDING = "pending"
     SENT = "sent"
-    # No mail server is set, so the text is kept for the owner to read.
+    # No mail server or SMS provider is set, so the text is kept for the owner to read.
     KEPT = "kept"
     FAILED = "failed"
 

@@ -1,6 +1,5 @@
 """A day's parcels, in the columns that a courier's upload takes."""
 
-from shop.reports.spreadsheet import Digits
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,7 +12,7 @@ from shop.orders.models import Order
 from shop.orders.parcels import ParcelStatus, parcels_of
 from shop.orders.status import Fulfilment, OrderStatus
 from shop.payments.balance import balance_of
-from shop.reports.spreadsheet import Cell
+from shop.reports.spreadsheet import Cell, Digits
 from shop.sales.fulfilling.sending import can_ship, pays_at_the_door
 from shop.shops.current import current_shop
 

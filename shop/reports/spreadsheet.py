@@ -1,10 +1,10 @@
 """CSV that Excel opens correctly, written a piece at a time."""
 
-from dataclasses import dataclass
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from itertools import islice

@@ -19,6 +19,7 @@ from shop.shops.selling_rules import (
     SupplyTerm,
     TaxRate,
 )
+from shop.shops.texting import Texting
 
 
 class WalletMenu(StrEnum):
@@ -79,6 +80,7 @@ class Shop(Base):
         Document(tuple[DeliveryArea, ...]), default=()
     )
     cash_terms: Mapped[CashTerms] = mapped_column(Document(CashTerms), default=CashTerms())
+    texting: Mapped[Texting] = mapped_column(Document(Texting), default=Texting())
     contact_needed: Mapped[ContactNeeded] = mapped_column(default=ContactNeeded.EMAIL)
     # Addresses are asked for and checked as their country writes them, and cash needs a phone.
     checks_details: Mapped[bool] = mapped_column(default=False)

@@ -4,7 +4,7 @@ from typing import Any
 
 from shop.accounts.models import User
 from shop.audit import log as audit
-from shop.outbox.posting import send_email
+from shop.outbox.notices import notify
 from shop.outbox.webhooks import Topic, announce
 from shop.subscriptions.models import Subscription, Supply
 
@@ -18,7 +18,8 @@ def mail_subscriber(subscription: Subscription | User, template: str, **facts: A
         person = subscription.customer or subscription.supply
         facts |= {"plan_name": subscription.name, "subscription_id": subscription.id}
     if person:
-        send_email(template, person.email, language=person.language, name=person.name, **facts)
+        phone = (isinstance(person, User) and person.own_phone) or person.phone
+        notify(template, person.email, phone, language=person.language, name=person.name, **facts)
 
 
 def log_subscription(

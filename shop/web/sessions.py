@@ -13,6 +13,7 @@ from shop.web.tenancy import SLUG_KEY
 
 _KEPT_ACROSS_SIGN_IN = ("language",)
 _BROWSER = "browser"
+_BY_CODE = "by_code"
 
 
 class _ShopSessions(SecureCookieSessionInterface):
@@ -35,7 +36,13 @@ def install(app: Flask) -> None:
 
 
 def _load_user(session_id: str) -> User | None:
-    return user_still_signed_in(session_id, _browser()) if shop_if_any() else None
+    user = user_still_signed_in(session_id, _browser()) if shop_if_any() else None
+    # A customer who is then made staff has to give a password.
+    return None if user and user.is_staff and session.get(_BY_CODE) else user
+
+
+def note_sign_in_by_code() -> None:
+    session[_BY_CODE] = True
 
 
 def _browser() -> str:

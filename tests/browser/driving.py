@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from shop.demo.fill import PASSWORD
@@ -34,7 +36,7 @@ def fill_address(page):
 
 def send_claim(page, transaction_id):
     page.get_by_label("Transaction id").fill(transaction_id)
-    press(page, "Send payment details")
+    press(page, re.compile("Send payment details|I have paid"))
     expect(page.get_by_text("We are checking your payment")).to_be_visible()
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from flask_babel import gettext as _
 
 from shop.accounts.models import User
-from shop.accounts.sign_in import user_with_email
+from shop.accounts.sign_in import user_with_contact
 from shop.audit.log import Actor
 from shop.core import clock
 from shop.core.errors import Refusal
@@ -18,7 +18,7 @@ from shop.core.rate_limits import RateLimit
 from shop.core.scope import first
 from shop.core.transactions import transaction
 from shop.orders.models import Order
-from shop.outbox.posting import send_email
+from shop.outbox.notices import notify
 from shop.payments.refund_shares import shares_by_amount
 from shop.sales.settling.refund_records import left_to_refund, refund_shares
 from shop.sales.undoing.booked_meals import give_up, meals_to_give_up, vouchers_in
@@ -154,17 +154,20 @@ def give_vouchers(
             raise Refusal(_("Resume the plan before you give vouchers."))
         if count < 1:
             raise Refusal(_("Give at least one voucher."), field="vouchers")
-        recipient = user_with_email(email)
+        recipient = user_with_contact(email)
         if recipient is None or recipient.id == subscription.customer_id:
-            message = _("Enter the email of another person's account with this shop.")
+            message = _(
+                "Enter the phone number or email of another person's account with this shop."
+            )
             raise Refusal(message, field="email")
         if is_repeat(form_key, "gift", subscription.id, recipient.id, count):
             return recipient
         ledger.give(subscription, count, recipient.id)
         log_subscription(subscription, "vouchers.given", by=by, count=count, to=recipient.label)
-        send_email(
+        notify(
             "vouchers_received",
             recipient.email,
+            recipient.own_phone or "",
             language=recipient.language,
             name=recipient.name,
             giver=by.name,

@@ -1,4 +1,4 @@
-"""Mail that the shop sent, could not send, or kept for want of a mail server."""
+"""Mail and texts that the shop sent, could not send, or kept for want of a way to send them."""
 
 from flask import Blueprint, flash, render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -21,7 +21,9 @@ blueprint = Blueprint("mailbox", __name__, url_prefix="/mail")
 def index() -> ResponseReturnValue:
     return list_page(
         "backoffice/mail/index.html",
-        select(Message).where(Message.channel == Channel.EMAIL).order_by(Message.id.desc()),
+        select(Message)
+        .where(Message.channel.in_([Channel.EMAIL, Channel.SMS]))
+        .order_by(Message.id.desc()),
         search=lambda text: contains(text, Message.recipient, Message.subject),
         filters=[filter_by("status", _("Any status"), Message.status, MessageStatus)],
     )

@@ -42,6 +42,7 @@ _MENU = {
         "admin.settings.edit": "Settings",
         "admin.payment_methods.index": "Payment methods",
         "admin.matching.settings": "Matching",
+        "admin.sending.show": "Email and texts",
         "admin.pages.index": "Policy pages",
         "admin.staff.index": "Staff",
         "admin.api_access.show": "API access",

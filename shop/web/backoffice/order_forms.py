@@ -14,7 +14,9 @@ from shop.catalog.models import Listing, Pack, Product, Variant
 from shop.core.contact import clean_email, phone_as_stored, valid_phone
 from shop.core.db import db
 from shop.core.errors import Refusal
+from shop.core.scope import first
 from shop.core.text import ascii_digits, search_key, whole_number
+from shop.orders.models import Order
 from shop.shops.current import current_shop
 from shop.web.backoffice.editing.fields import read_amount
 from shop.web.forms import email_field, phone_field, text_field
@@ -44,9 +46,10 @@ class DetailsForm(AddressForm):
         """Its email and phone. A number that is on record already is not judged again."""
         email, phone = self["email"].data, self["phone"].data
         country = self["country"].data or current_shop().country
-        if phone and known_phone not in (phone, phone_as_stored(phone, country)):
-            known_phone = valid_phone(phone, country)
-        return clean_email(email) if email else None, known_phone if phone else ""
+        stored = known_phone if phone == known_phone else phone_as_stored(phone, country)
+        if stored and stored != known_phone and first(Order, Order.phone == stored) is None:
+            stored = valid_phone(phone, country)
+        return clean_email(email) if email else None, stored
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ from shop.web.backoffice import (
     review,
     schedules,
     security,
+    sending,
     staff,
     statements,
     today,
@@ -58,6 +59,7 @@ blueprint.before_request(today.note_who_is_at_work)
 
 for part in (
     checklist.blueprint,
+    sending.blueprint,
     areas.blueprint,
     new_order.blueprint,
     order_edits.blueprint,

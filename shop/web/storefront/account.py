@@ -1,6 +1,6 @@
 """A customer's own details."""
 
-from flask import Blueprint, flash, render_template, url_for
+from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
@@ -16,7 +16,7 @@ from shop.subscriptions.finding import subscriptions_of
 from shop.subscriptions.models import SubscriptionKind
 from shop.web.access import signed_in
 from shop.web.forms import Form, email_field, line_field, password_field, phone_field
-from shop.web.responses import go_to
+from shop.web.responses import go_to, safe_path
 from shop.web.sessions import signed_in_user, start_session
 from shop.web.storefront.address_form import AddressForm
 
@@ -58,18 +58,19 @@ def details() -> ResponseReturnValue:
         with form.showing_refusals():
             phone = form["phone"].data and valid_phone(form["phone"].data, current_shop().country)
             update_profile(user, name=form["name"].data, phone=phone)
-            return _done(_("Your details have been saved."))
+            flash(_("Your details have been saved."))
+            return go_to(safe_path(request.args.get("next")) or url_for(".home"))
     return form.page(_FORM_PAGE, title=_("Your details"))
 
 
 @blueprint.route("/email", methods=["GET", "POST"])
 @signed_in
 def email() -> ResponseReturnValue:
-    form = EmailForm()
+    form = _asking_password(EmailForm())
     if form.accepted():
         with form.showing_refusals():
             request_email_change(
-                signed_in_user(), form["email"].data, form["current_password"].data
+                signed_in_user(), form["email"].data, form.data.get("current_password", "")
             )
             return _done(_("Follow the link that we sent to the new address."))
     return form.page(_FORM_PAGE, title=_("Change email"))
@@ -78,10 +79,10 @@ def email() -> ResponseReturnValue:
 @blueprint.route("/password", methods=["GET", "POST"])
 @signed_in
 def password() -> ResponseReturnValue:
-    user, form = signed_in_user(), PasswordForm()
+    user, form = signed_in_user(), _asking_password(PasswordForm())
     if form.accepted():
         with form.showing_refusals():
-            change_password(user, form["current_password"].data, form["password"].data)
+            change_password(user, form.data.get("current_password", ""), form["password"].data)
             start_session(user)
             return _done(_("Your password has been changed."))
     return form.page(_FORM_PAGE, title=_("Change password"))
@@ -116,6 +117,13 @@ def add_address() -> ResponseReturnValue:
 def remove_address(key: str) -> ResponseReturnValue:
     forget_address(signed_in_user(), key)
     return _done(_("The address has been removed."))
+
+
+def _asking_password(form: Form) -> Form:
+    """An account that was opened with a code has none."""
+    if signed_in_user().password_hash is None:
+        delattr(form, "current_password")
+    return form
 
 
 def _done(message: str) -> ResponseReturnValue:

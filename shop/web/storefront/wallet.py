@@ -20,7 +20,7 @@ from shop.vouchers.models import VoucherStatus
 from shop.vouchers.rules import EXPIRY_WARNING_DAYS
 from shop.vouchers.wallet import meal_plans_of, vouchers_of, wallet_summary
 from shop.web.access import signed_in
-from shop.web.forms import Form, chosen, email_field, line_field, text_field
+from shop.web.forms import Form, chosen, line_field, text_field
 from shop.web.responses import go_to, page_number, page_or_fragment, wants_fragment
 from shop.web.sessions import signed_in_user
 from shop.web.storefront.navigation import navigation
@@ -35,7 +35,12 @@ class CancelForm(Form):
 
 
 class GiftForm(Form):
-    email = email_field(_l("Their email"), hint=_l("They need an account with this shop."))
+    email = line_field(
+        _l("Their phone or email"),
+        most=254,
+        autocapitalize="none",
+        hint=_l("They need an account with this shop."),
+    )
     vouchers = line_field(_l("How many vouchers"), most=6, inputmode="numeric")
 
 

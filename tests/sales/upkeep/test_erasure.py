@@ -1,22 +1,22 @@
+import json
+
 import pytest
+
 from shop.accounts.recovery import change_password
 from shop.accounts.registration import confirm_email, request_email_change
 from shop.accounts.signed_links import CONFIRM_EMAIL
 from shop.audit.log import Event
+from shop.carts.models import Cart, Contact
 from shop.core import clock
 from shop.core.errors import Refusal
-from shop.demo.fill import PASSWORD
-from shop.sales.fulfilling.sending import ship
-from shop.sales.placing.place import place
-from tests.support.shopping import buyer, mail, new_user, pay
-import json
-
-from shop.carts.models import Cart, Contact
 from shop.core.scope import every
+from shop.demo.fill import PASSWORD
 from shop.outbox.models import Channel, Message
 from shop.outbox.webhooks import Endpoint, Topic
+from shop.sales.fulfilling.sending import ship
+from shop.sales.placing.place import place
 from shop.sales.upkeep.personal_data import Person, erase_person
-from tests.support.shopping import buy, goods, save, user
+from tests.support.shopping import buy, buyer, goods, mail, new_user, pay, save, user
 
 GUEST, OTHER = "guest@example.com", "other@example.com"
 

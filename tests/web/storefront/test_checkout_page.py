@@ -30,7 +30,7 @@ def guest(vita, visit):
 def test_a_guest_reaches_payment_instructions_in_one_submit_without_javascript(guest, visit):
     page = guest.place_order()
     copied = [button["data-copy"] for button in page.soup.select("[data-copy]")]
-    assert copied == ["30.25", "NL00DEMO0000000000", "Vita Demo", guests_order().reference]
+    assert copied == ["30.25", "NL79DEMO0000000000", "Vita Demo", guests_order().reference]
     assert visit().get(page.path).status == 200
     assert "Your cart is empty" in guest.get("/checkout")
 
