@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "0080"
-down_revision = "0010"
+down_revision = "0012"
 
 _UNHEARD = re.compile("[\u0300-\u036f\u093c\u09bc\u00ad\u200b-\u200f\u2060\ufeff]")
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})

@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.browser.driving import fill_address, press, send_claim
+from tests.browser.driving import press, send_claim
 from tests.browser.test_every_page import faults_in_browser
 from tests.support.mail_server import plain_text
 from tests.support.server import Server
@@ -69,7 +69,9 @@ def test_a_merchant_goes_from_an_empty_folder_to_a_credit_note(tmp_path, databas
         expect(customer.locator("#total")).to_have_text("৳1,035.00")
         customer.get_by_label("Email").fill("guest@example.com")
         customer.get_by_label("Full name").fill("শ্রাবন্তী")
-        fill_address(customer)
+        customer.get_by_label("Phone").fill("০১৮১১০০০৩৩৩")
+        customer.get_by_label("District").select_option("Khulna")
+        customer.get_by_label("House and road").fill("1 Example Road")
         press(customer, "Place order")
         send_claim(customer, "7AB12CD3")
 

@@ -74,7 +74,7 @@ def test_changing_to_cash_and_back_stops_and_starts_the_deadline(vita, visit):
     order = last_order()
     assert (order.provider, order.due_at) == ("cod", None)
     guest.follow("Bank transfer")
-    guest.press("Send payment details", transaction_id="TX12345678")
+    guest.press("I have paid", transaction_id="TX12345678")
     assert order.provider == "bank" and order.due_at
 
 

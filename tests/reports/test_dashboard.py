@@ -124,8 +124,11 @@ def test_the_owner_retries_failed_mail_and_a_manager_only_sees_the_count(vita, v
     page = visit("manager").get("/admin/dashboard")
     assert "Mail failed 1" in page and "550" not in page
     owner = visit("admin")
-    assert "550 No such user" in owner.get("/admin/dashboard")
-    assert "Mail failed 0" in owner.press("Send it again")
+    owner.get("/admin/dashboard")
+    owner.follow("All failed mail")
+    assert "550 No such user" in owner.follow("Order placed")
+    owner.press("Send it again")
+    assert "Mail failed 0" in owner.get("/admin/dashboard")
 
 
 def test_a_day_of_refunds_hangs_below_the_zero_line():

@@ -108,9 +108,9 @@ def test_member_prices_end_with_the_term_even_while_the_worker_is_off(vita, time
     assert member_discount() == 765
     time.shift(timedelta(days=32))
     assert member_discount() == 0
-    assert "The worker is not running" in visit("admin").get("/admin/payments")
+    assert "renewals have stopped" in visit("admin").get("/admin/payments")
     sweep()
-    assert "The worker is not running" not in visit("admin").get("/admin/payments")
+    assert "renewals have stopped" not in visit("admin").get("/admin/payments")
     assert membership_record(user("customer").id).is_free
     assert len(mailed("subscription_expired")) == 1
 

@@ -5,6 +5,7 @@ from collections import Counter
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
+from tests.whole_shop.edits import EditRules
 from tests.whole_shop.merchant import MerchantRules
 from tests.whole_shop.messages import MessageRules
 from tests.whole_shop.ordering import OrderingRules
@@ -17,7 +18,7 @@ def run_whole_shop(install, *, runs, with_seed=1, shrink=False):
     """Gives a count of what was done. Each run starts from a fresh shop."""
 
     @seed(with_seed)
-    class WholeShop(OrderingRules, MessageRules, PlanRules, MerchantRules):
+    class WholeShop(OrderingRules, EditRules, MessageRules, PlanRules, MerchantRules):
         pass
 
     WholeShop.install, WholeShop.tally = install, Counter()

@@ -65,7 +65,7 @@ class MoneyRules(Base):
         return wire
 
     def claim_for(self, order, lie, pick=0):
-        due, provider = balance_of(order).due, "nagad" if lie == "wallet" else "bkash"
+        due, provider = balance_of(order).due_now, "nagad" if lie == "wallet" else "bkash"
         mine = order.phone.removeprefix("+88")
         if lie in ("stolen", "reused"):
             earlier = [

@@ -37,8 +37,8 @@ from shop.web.backoffice import (
     webhook_endpoints,
 )
 from shop.web.backoffice.manage import (
-    bulk_products,
     areas,
+    bulk_products,
     coupons,
     groups,
     kitchens,

@@ -21,6 +21,7 @@ def test_the_queue_is_oldest_first_searchable_and_links_duplicates(vita, visit):
 def test_a_reviewer_decides_without_javascript_and_the_owner_sees_who_did(vita, visit):
     new_user("reviewer", role=Role.REVIEWER)
     staff = visit("reviewer")
+    staff.follow("Payments to review")
     assert "Approved" in staff.press("Approve")
     assert "Give a reason" in staff.press("Send", reason=" ")
     staff.press("Send", reason="Not on the statement")
@@ -49,7 +50,8 @@ def test_orders_are_listed_filtered_and_cancelled(vita, visit):
 
 def test_without_a_mail_server_the_owner_reads_the_mail(vita, visit):
     staff = visit("admin")
-    assert "No email is being sent" in staff.press("Approve")
+    staff.follow("Payments to review")
+    assert "Email is not set up" in staff.press("Approve")
     deliver_due()
     staff.get("/admin/mail")
     assert "Hello Sanne Visser" in staff.follow("Payment approved")

@@ -155,13 +155,13 @@ def test_a_reprice_takes_as_few_statements_for_fifty_lines_as_for_one(vita, visi
 def test_a_claim_with_a_screenshot_is_reencoded_and_private(guest, visit):
     guest.place_order()
     bad = guest.press(
-        "Send payment", transaction_id="AB-1", screenshot=(BytesIO(b"<svg/>"), "a.png")
+        "I have paid", transaction_id="AB-1", screenshot=(BytesIO(b"<svg/>"), "a.png")
     )
     assert ("JPEG, PNG or WebP" in bad, bad.value("transaction_id")) == (True, "AB-1")
     picture = BytesIO()
     Image.new("RGB", (40, 40)).save(picture, "PNG")
     sent = BytesIO(picture.getvalue() + b"hidden payload")
-    assert "We are checking" in guest.press("Send payment", screenshot=(sent, "a.png"))
+    assert "We are checking" in guest.press("I have paid", screenshot=(sent, "a.png"))
     filed = one(Claim, Claim.key == "AB1")
     assert b"hidden payload" not in screenshot_path(filed.screenshot).read_bytes()
     url = f"/s/vita/admin/payments/{filed.uid}/screenshot"
@@ -171,7 +171,7 @@ def test_a_claim_with_a_screenshot_is_reencoded_and_private(guest, visit):
 
 def test_a_rejected_claim_shows_its_reason_and_can_be_corrected(guest):
     guest.place_order()
-    guest.press("Send payment", transaction_id="WRONG")
+    guest.press("I have paid", transaction_id="WRONG")
     reject_claim(one(Claim, Claim.key == "WRONG"), by=user("admin"), reason="<b>Not found</b>")
     page = guest.get(guest.page.path)
     assert ("<b>Not found</b>" in page, page.value("transaction_id")) == (True, "WRONG")
@@ -181,13 +181,13 @@ def test_a_rejected_claim_shows_its_reason_and_can_be_corrected(guest):
 def test_a_payment_form_left_open_for_hours_is_accepted(guest, time):
     guest.place_order()
     time.shift(timedelta(hours=5))
-    assert "We are checking" in guest.press("Send payment", transaction_id="LATE-1")
+    assert "We are checking" in guest.press("I have paid", transaction_id="LATE-1")
 
 
 def test_a_payment_form_whose_session_ended_is_offered_again_with_the_id(guest):
     guest.place_order()
     guest.client.delete_cookie("tillside-vita", path="/s/vita")
-    assert "KEPT-1" in guest.press("Send payment", transaction_id="KEPT-1")
+    assert "KEPT-1" in guest.press("I have paid", transaction_id="KEPT-1")
     assert "We are checking" in guest.press("Send it again")
 
 
