@@ -23,8 +23,8 @@ from shop.orders.numbering import number_and_reference
 from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
 from shop.sales.placing.limits import count_guest_order, require_room_for
-from shop.sales.placing.ordered_together import key_after
 from shop.sales.placing.order_lines import line_rows
+from shop.sales.placing.ordered_together import key_after
 from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.obstacles import missing_of_address, obstacles

@@ -30,8 +30,8 @@ from shop.sales.paying.claims import (
     id_by_reference,
     submit_claim,
 )
-from shop.sales.placing.ways_to_pay import has_lapsed_for_good, pay_by
 from shop.sales.placing.ordered_together import ordered_with
+from shop.sales.placing.ways_to_pay import has_lapsed_for_good, pay_by
 from shop.sales.undoing.cancel import cancel_own_order, customer_may_cancel
 from shop.subscriptions.models import Subscription
 from shop.web.access import ask_to_sign_in, public, signed_in
