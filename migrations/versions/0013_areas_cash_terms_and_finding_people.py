@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0080"
+revision = "0013"
 down_revision = "0012"
 
 _UNHEARD = re.compile("[\u0300-\u036f\u093c\u09bc\u00ad\u200b-\u200f\u2060\ufeff]")
