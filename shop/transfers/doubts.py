@@ -30,10 +30,19 @@ def show_doubts(order: Order) -> None:
             credit.reason = Reason.NEVER_ARRIVED if missing else None
             credit.status = CreditStatus.WAITING if missing else CreditStatus.MATCHED
     doubts = [each.reason for each in theirs if each.payment_id and each.is_waiting and each.reason]
-    if doubts:
-        flag_order(order, str(DOUBTS[doubts[0]]))
-    elif order.attention in map(str, DOUBTS.values()):
+    doubt = DOUBTS[doubts[0]] if doubts else ""
+    if flag := f"{_other_troubles(order)} {doubt}".strip():
+        flag_order(order, flag)
+    else:
         unflag_order(order)
+
+
+def _other_troubles(order: Order) -> str:
+    """What else its flag says. A doubt is added to that, so that it does not end with the doubt."""
+    text = order.attention
+    for doubt in DOUBTS.values():
+        text = text.removesuffix(str(doubt))
+    return text.strip()
 
 
 def doubted_on(order: Order) -> list[Credit]:

@@ -5,7 +5,9 @@ import pytest
 from shop.attention.problems import open_problems
 from shop.core.errors import Refusal
 from shop.core.money import Money
+from shop.core.transactions import transaction
 from shop.operations.book_checks import discrepancies
+from shop.orders.flags import flag_order
 from shop.payments.balance import balance_of
 from shop.payments.review_queue import claims_of
 from shop.reconciliation import staff_actions
@@ -261,6 +263,16 @@ def test_staff_are_told_when_a_statement_lacks_an_approved_payment_until_it_turn
     assert order.attention == "Its payment was approved, but the statement does not show it."
     statement(f"today,x,{ID},499")
     assert (order.attention, problems_of(order)) == ("", [])
+
+
+def test_a_doubt_neither_hides_another_flag_nor_takes_it_along_when_it_ends():
+    order = approved(ID)
+    with transaction():
+        flag_order(order, "Its refund failed.")
+    statement(f"today,x,{OTHER},20")
+    assert order.attention.startswith("Its refund failed. Its payment was approved, but")
+    statement(f"today,x,{ID},499")
+    assert problems_of(order) == [f"{order.label}: Its refund failed."]
 
 
 def test_an_approval_is_flagged_at_once_if_the_statement_for_its_day_is_in_already(time):

@@ -63,9 +63,9 @@ def add_note(order: Order, note: str, *, by: Actor) -> None:
 def resolve_flag(order: Order, *, by: Actor) -> None:
     """An order that was paid but could not be fulfilled is tried again, and may be flagged anew."""
     log_order(order, "order.flag_cleared", by=by, note=order.attention)
+    unflag_order(order)
     for credit in doubted_on(order):
         accept_doubt(credit, by=by)
-    unflag_order(order)
     if order.can_move_to(OrderStatus.PAID) and balance_of(order).kept >= order.total:
         settle(order, None, by=by)
 
