@@ -51,7 +51,7 @@ class EvidenceRules(MoneyRules):
     def pay_honestly(self, pick, money_first):
         """From a number that nobody has used, so that there is nothing to mistake it for."""
         order = self.order(awaits_money, pick)
-        if not (due := balance_of(order).due):
+        if not (due := balance_of(order).due_now):
             return
         wire = self.send(order, due, sender=f"018{len(self.wires):08}")
         if money_first:
