@@ -18,10 +18,12 @@ from shop.core import clock
 from shop.core.contact import COUNTRIES, clean_email
 from shop.core.db import db
 from shop.core.errors import NotFound, Refusal
+from shop.core.romanising import romanised
 from shop.core.settings import settings
-from shop.core.text import slugify
 from shop.core.transactions import transaction
 from shop.shops.current import find_shop, inside
+from shop.shops.features import Feature, ask_for
+from shop.shops.languages import LANGUAGES
 from shop.shops.models import Shop
 from shop.shops.selling_rules import ContactNeeded, TaxRate
 
@@ -41,6 +43,15 @@ class NewShop:
     slug: str = ""
     tax_percent: Decimal = Decimal(0)
     tax_included: bool = False
+    tax_name: str = ""
+    language: str = "en"
+    other_languages: tuple[str, ...] | None = None
+    features: tuple[Feature, ...] = ()
+
+
+def address_for(name: str) -> str:
+    words = re.findall("[a-z0-9]+", romanised(name).replace("'", "").replace("’", ""))
+    return "-".join(words)[:40].strip("-") or "shop"
 
 
 def setup_token() -> str:
@@ -56,7 +67,7 @@ def require_first_start(token: str) -> None:
 def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
     """With a set-up token, only while there is no shop yet."""
     email, password_hash = clean_email(new.email), hash_password(new.password)
-    slug = new.slug or re.sub("[^a-z0-9-]", "", slugify(new.name))[:40].strip("-") or "shop"
+    slug = new.slug or address_for(new.name)
     _check(new, slug)
     with transaction():
         if token is not None:
@@ -66,6 +77,9 @@ def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
         shop = Shop(
             slug=slug,
             name=new.name,
+            language=new.language,
+            other_languages=new.other_languages,
+            tax_name=new.tax_name,
             contact_email=email,
             country=new.country,
             currency=new.currency,
@@ -83,6 +97,7 @@ def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
             db.session.add(owner)
             db.session.flush()
             audit.record("shop.opened", shop.name, by=owner)
+            ask_for(new.features)
             db.session.flush()
     return shop, owner
 
@@ -91,6 +106,7 @@ def _check(new: NewShop, slug: str) -> None:
     checks = (
         ("slug", re.fullmatch("[a-z0-9-]{1,40}", slug), _("Use a-z, 0-9 and dashes.")),
         ("country", new.country in COUNTRIES, _("Use a country code such as BD.")),
+        ("language", new.language in LANGUAGES, _("Use a language code such as bn.")),
         ("currency", is_currency(new.currency), _("Use a currency code such as BDT.")),
         ("time_zone", new.time_zone in available_timezones(), _("Use a zone such as Asia/Dhaka.")),
     )

@@ -17,6 +17,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every, first
 from shop.core.transactions import retry_when_stale, transaction
+from shop.shops.phrases import translated
 
 
 class OtherCart(Refusal):
@@ -62,7 +63,7 @@ def _require_served(kitchen: Kitchen, dish: Product, day: date, window: MealWind
     if closed := kitchen.why_closed(day, window):
         raise Refusal(closed)
     if dish.only_window not in (None, window):
-        raise Refusal(_("%(title)s is not served at that meal.", title=dish.title))
+        raise Refusal(_("%(title)s is not served at that meal.", title=translated(dish.title)))
     if problem := serving_problem(kitchen, dish.id, dish.title, day):
         raise problem
 

@@ -16,6 +16,7 @@ from shop.core.columns import Document, Minor, Uid
 from shop.core.scope import ShopRecord, every
 from shop.shops.current import current_shop
 from shop.shops.formats import format_day
+from shop.shops.phrases import translated
 
 DAYS_AHEAD = 7
 WEEKDAYS = range(7)
@@ -136,7 +137,7 @@ class Kitchen(ShopRecord):
         """Empty when it cooks that meal."""
         if self.cooks(day, window):
             return ""
-        closed = _("%(name)s is closed on %(day)s.", name=self.name, day=day_name(day))
+        closed = _("%(name)s is closed on %(day)s.", name=translated(self.name), day=day_name(day))
         closure = self.closure_on(day, window)
         return f"{closed} {closure.reason}".strip() if closure else closed
 

@@ -13,6 +13,7 @@ from shop.catalog.models import Product, Variant
 from shop.core.errors import Refusal
 from shop.core.transactions import transaction
 from shop.shops.current import current_shop
+from shop.shops.phrases import translated
 
 
 class Diet(StrEnum):
@@ -29,9 +30,11 @@ def is_served(kitchen: Kitchen, dish: Product, day: date, window: MealWindow) ->
 def serving_problem(kitchen: Kitchen, product_id: int, title: str, day: date) -> Refusal | None:
     serving = kitchen.serving(product_id)
     if not serving.is_on(day):
-        return Refusal(_("%(title)s is not served on %(day)s.", title=title, day=day_name(day)))
+        return Refusal(
+            _("%(title)s is not served on %(day)s.", title=translated(title), day=day_name(day))
+        )
     if serving.sold_out_on == day:
-        return Refusal(_("%(title)s is sold out.", title=title))
+        return Refusal(_("%(title)s is sold out.", title=translated(title)))
     return None
 
 

@@ -9,10 +9,12 @@ from sqlalchemy import case, select, update
 from shop.catalog.models import Product, Variant
 from shop.core.db import db
 from shop.core.errors import Refusal
+from shop.shops.phrases import translated
 
 
 class OutOfStock(Refusal):
     def __init__(self, title: str, left: int, *, in_packs: bool = False) -> None:
+        title = translated(title)
         if left and in_packs:
             message = ngettext(
                 "Only %(num)d pack of %(title)s is left. Each lasts 30 days.",

@@ -12,6 +12,7 @@ from shop.accounts.sign_in import user_with_email
 from shop.cli.opening import demo_option, open_app, open_shop, shop_option
 from shop.core.errors import Refusal
 from shop.shops.current import shop_url
+from shop.shops.languages import LANGUAGES
 
 
 @click.command("add-shop")
@@ -22,6 +23,7 @@ from shop.shops.current import shop_url
 @click.option("--time-zone", prompt="Time zone, such as Asia/Dhaka")
 @click.option("--tax-percent", type=click.FloatRange(0, 100), default=0)
 @click.option("--tax-included", is_flag=True, help="Prices include tax.")
+@click.option("--language", type=click.Choice(list(LANGUAGES)), default="en")
 @click.option("--owner-name", prompt="Owner's name")
 @click.option("--email", prompt="Owner's email")
 @click.password_option()

@@ -5,6 +5,7 @@ from decimal import Decimal
 from shop.carts.selection import PlanChoice, Selection
 from shop.coupons.models import Coupon
 from shop.demo.people import People, add
+from shop.demo.translations import POCKET_IN_BENGALI, translate
 from shop.payments.providers import RESELLERS
 from shop.plans.models import FREE_PLAN_KEY, Interval, Plan, PlanKind, PlanPrice
 from shop.pricing.basket import Benefit
@@ -59,6 +60,7 @@ def fill(people: People) -> None:
     )
     add(Coupon(code="FLAT100", benefit=Benefit.FIXED, amount=10_000, currency="BDT"))
     add(Coupon(code="FIRST3", benefit=Benefit.PERCENTAGE, percent=Decimal(10), usage_limit=3))
+    translate("bn", POCKET_IN_BENGALI)
     for index, name in enumerate(_CUSTOMERS):
         plan = PlanChoice(premium.id, Interval.YEARLY if index == 1 else Interval.MONTHLY)
         selection = Selection(plan=plan, coupon_code="SAVE20" if index % 3 == 0 else "")

@@ -10,6 +10,7 @@ from shop.catalog.models import Product, Variant
 from shop.core.text import slugify
 from shop.demo.drawings import draw_plate
 from shop.demo.people import People, add
+from shop.demo.translations import TIFFIN_IN_HINDI, translate
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
 from shop.sales.placing.place import place
 from shop.shops.models import PaymentMethod, Shop
@@ -68,6 +69,7 @@ def shop() -> Shop:
 
 
 def fill(people: People) -> None:
+    translate("hi", TIFFIN_IN_HINDI)
     plans = [_plan(*row) for row in _PLANS]
     east, south = add(Zone(name="Indiranagar")), add(Zone(name="Koramangala"))
     kitchens = (

@@ -19,6 +19,7 @@ from shop.outbox.strangers import name_to_greet, without_links
 from shop.payments.providers import PROVIDERS
 from shop.shops.current import current_shop, shop_url
 from shop.shops.formats import format_money, format_number, language
+from shop.shops.phrases import translated, translated_label
 from shop.subscriptions.models import Subscription
 
 # Besides names, the facts that a customer may have typed.
@@ -87,7 +88,8 @@ def _address_of(order: Order) -> str:
 
 def _order_rows(order: Order) -> list[tuple[str, str]]:
     def item(line: OrderLine) -> tuple[str, str]:
-        name = f"{format_number(line.quantity)} × {line.title} {line.label}".strip()
+        title = f"{translated(line.title)} {translated_label(line.label)}".strip()
+        name = f"{format_number(line.quantity)} × {title}"
         return name, format_money(line.subtotal, order.currency)
 
     sums = sum_rows(order, order.coupon_code, shipped=order.shipping_line is not None)

@@ -9,6 +9,7 @@ from shop.orders.models import Order
 from shop.pricing.quote import Quote
 from shop.shops.current import current_shop
 from shop.shops.formats import format_money
+from shop.shops.phrases import translated
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +20,7 @@ class SumRow:
 
 
 def tax_name() -> str:
-    return current_shop().tax_name or _("Tax")
+    return translated(current_shop().tax_name) or _("Tax")
 
 
 def sum_rows(priced: Quote | Order, coupon_code: str, *, shipped: bool) -> list[SumRow]:

@@ -64,7 +64,7 @@ class Shop(Base):
     currency: Mapped[Currency]
     time_zone: Mapped[str]
     language: Mapped[str] = mapped_column(default="en")
-    # Those that it offers besides that one. None is all of them.
+    # Those that it offers, besides that one in any case. None is all of them.
     other_languages: Mapped[tuple[str, ...] | None] = mapped_column(Document(tuple[str, ...]))
     # Changes with any translation of the merchant's words, so that every process forgets the old.
     phrases_stamp: Mapped[str | None]

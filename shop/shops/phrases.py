@@ -9,14 +9,16 @@ from collections import defaultdict
 from collections.abc import Collection
 from functools import lru_cache
 
-from sqlalchemy import Index, UniqueConstraint, select
+from sqlalchemy import Index, UniqueConstraint, select, update
 from sqlalchemy.orm import Mapped, mapped_column
 
 from shop.core.columns import UpdatedAt
 from shop.core.db import db
-from shop.core.scope import ShopRecord, scoped_shop_id
-from shop.shops.current import current_shop
+from shop.core.ids import new_uid
+from shop.core.scope import ShopRecord, first, scoped_shop_id
+from shop.shops.current import shop_if_any
 from shop.shops.formats import language
+from shop.shops.models import Shop
 
 _AT_ONCE = 5000
 
@@ -40,14 +42,43 @@ def key_of(source: str) -> str:
     return hashlib.sha256(source.encode()).hexdigest()[:32]
 
 
+def store_phrase(source: str, code: str, text: str, place: str) -> None:
+    """Call `restamp` after the last."""
+    key = key_of(source)
+    phrase = first(Phrase, Phrase.source_key == key, Phrase.language == code)
+    if text:
+        phrase = phrase or Phrase(source_key=key, language=code)
+        phrase.text, phrase.place = text, place
+        db.session.add(phrase)
+    elif phrase:
+        db.session.delete(phrase)
+
+
+def restamp() -> None:
+    """The stamp also names the languages that have any, so that the others cost no query."""
+    codes = sorted(db.session.scalars(select(Phrase.language).distinct()))
+    stamp = " ".join([new_uid(), *codes])
+    db.session.execute(update(Shop).where(Shop.id == scoped_shop_id()).values(phrases_stamp=stamp))
+
+
+def translated_into(shop: Shop) -> list[str]:
+    return (shop.phrases_stamp or "").split()[1:]
+
+
 def translation_of(source: str) -> str | None:
     """In the reader's language, or else in the shop's."""
-    shop, spoken = current_shop(), language()
-    if not (source and shop.phrases_stamp):
+    shop = shop_if_any()
+    if not (source and shop and shop.phrases_stamp):
         return None
-    known = _translations(shop.id, shop.phrases_stamp, key_of(source))
+    spoken, key = language(), key_of(source)
     # A text that needed translating into the shop's own language was most likely typed in English.
-    return known.get(spoken) or (None if spoken == "en" else known.get(shop.language))
+    for code in ("en",) if spoken == "en" else (spoken, shop.language):
+        if code in translated_into(shop):
+            book = _phrasebook(shop.phrases_stamp, code)
+            found = _looked_up(shop.phrases_stamp, code, key) if book is None else book.get(key)
+            if found:
+                return found
+    return None
 
 
 def translated(source: str) -> str:
@@ -59,10 +90,18 @@ def translated_label(label: str) -> str:
     return translation_of(label) or " / ".join(map(translated, label.split(" / ")))
 
 
+@lru_cache(maxsize=64)
+def _phrasebook(_stamp: str, code: str) -> dict[str, str] | None:
+    """None when there are too many to keep. No two shops have the same stamp."""
+    every = select(Phrase.source_key, Phrase.text).where(Phrase.language == code)
+    book = dict(db.session.execute(every.limit(_AT_ONCE + 1)).all())
+    return book if len(book) <= _AT_ONCE else None
+
+
 @lru_cache(maxsize=10_000)
-def _translations(_shop_id: int, _stamp: str, key: str) -> dict[str, str]:
-    found = select(Phrase.language, Phrase.text).where(Phrase.source_key == key)
-    return dict(db.session.execute(found).all())
+def _looked_up(_stamp: str, code: str, key: str) -> str | None:
+    found = select(Phrase.text).where(Phrase.source_key == key, Phrase.language == code)
+    return db.session.scalar(found)
 
 
 def every_translation(sources: Collection[str]) -> dict[str, list[str]]:

@@ -17,6 +17,7 @@ from shop.core.paths import TRANSLATIONS
 from shop.shops.current import shop_if_any
 from shop.shops.formats import language
 from shop.shops.languages import LANGUAGES
+from shop.shops.models import Shop
 from shop.web.access import PageRule, rule_of
 from shop.web.sessions import viewer
 
@@ -67,11 +68,24 @@ def _page_language() -> str:
         return "en"
     user = viewer()
     wishes = (request.args.get("lang"), session.get("language"), user.language if user else None)
-    return next((wish for wish in wishes if wish in LANGUAGES), shop.language)
+    offered = shop.languages
+    return next((wish for wish in wishes if wish in offered), None) or _from_browser(shop)
+
+
+def _from_browser(shop: Shop) -> str:
+    """Many phones are in English whatever their owners read best, so English decides nothing."""
+    for tag, quality in request.accept_languages:
+        code = tag[:3].lower().rstrip("-_")
+        if quality and code == "en":
+            break
+        if quality and code in shop.languages:
+            return code
+    return shop.language
 
 
 def _remember_choice() -> None:
-    if (code := request.args.get("lang")) in LANGUAGES and shop_if_any() and _is_storefront():
+    code, shop = request.args.get("lang"), shop_if_any()
+    if code and shop and code in shop.languages and _is_storefront():
         session["language"], session.permanent = code, True
         if (user := viewer()) and user.language != code:
             choose_language(user, code)

@@ -20,7 +20,8 @@ on_both = pytest.mark.parametrize("database", ["sqlite", "postgresql"], indirect
 def either_way(request, monkeypatch):
     """The two ways of reading the index give the same answers."""
     if request.param == "common words":
-        monkeypatch.setattr(finding, "COMMON", 1)
+        monkeypatch.setattr(finding, "COMMON", 2)
+        monkeypatch.setattr(finding, "FEW", 2)
 
 
 def sell(title, price=100, stock=None, **values):
@@ -66,6 +67,10 @@ def test_title_matches_come_first_on_every_page(pocket, either_way):
     assert found("tea")[:4] == ["Tea Towel", "Green Tea", "Steak Knife", "Mug 0"]
     assert found("tea", page=2) == ["Mug 9", "Mug 10", "Mug 11", "Mug 12"]
     assert found("green tea")[:3] == ["Green Tea", "Tea Towel", "Mug 0"]
+    sell("Green Cup")
+    assert found("green tea")[:3] == ["Green Tea", "Tea Towel", "Mug 0"]
+    sell("Towel Rail")
+    assert (found("mug towel"), found("towel tea")) == ([], ["Tea Towel"])
 
 
 def test_a_word_that_the_shop_has_is_not_taken_for_a_slip(pocket):

@@ -2,7 +2,7 @@
 
 One statement first counts each word's products, up to a point. A rare word then leads straight to
 its few products. Where every word is common, products are read in order until the page is full.
-Neither grows with the catalogue, unless common words seldom meet.
+Neither grows with the catalogue. Only comparing two common words' entries does, and that is quick.
 """
 
 from collections.abc import Iterable
@@ -14,12 +14,13 @@ from sqlalchemy import (
     Select,
     false,
     func,
+    intersect,
     or_,
     select,
     union_all,
 )
 
-from shop.catalog.models import Product
+from shop.catalog.models import Listing, Product
 from shop.catalog.search.tables import SPELLINGS, WORDS
 from shop.catalog.search.words import (
     SHORTEST_PART,
@@ -33,7 +34,9 @@ from shop.core.scope import scoped_shop_id
 
 Conditions = list[ColumnElement[bool]]
 
-COMMON = 400
+# Entries of a word in the index, and products that have several words.
+COMMON, FEW = 3000, 300
+_SAMPLE, _OFTEN = 1000, 5
 _MOST_WORDS = 8
 _MOST_SPELLINGS = 200
 _LAST_LETTER = "\U0010ffff"
@@ -74,16 +77,39 @@ def ranks(search: str) -> list[Conditions]:
     words = known + _counted(_slipped(word.text) for word in words if not word.anywhere.count)
     if not words or not all(word.anywhere.count for word in words):
         return [[false()]] if search.strip() else [[]]
-    anywhere = [word.anywhere for word in words]
-    wanted = [[word.whole_in_title for word in words], [word.in_title for word in words]]
+    anywhere, in_title = [word.anywhere for word in words], [word.in_title for word in words]
+    few = _few_that_meet(anywhere)
+    few_titles = _few_that_meet(in_title) if few is None else few
+    wanted = [([word.whole_in_title for word in words], few_titles), (in_title, few_titles)]
     if len(words) > 1:
-        fits = [fit for word in words for fit in word.in_title.fits]
-        wanted.append([*anywhere, _Need(fits, True, sum(word.in_title.count for word in words))])
-    possible = [needs for needs in (*wanted, anywhere) if all(need.count for need in needs)]
-    return [_conditions(needs) for needs in possible]
+        fits = [fit for need in in_title for fit in need.fits]
+        any_in_title = _Need(fits, True, sum(need.count for need in in_title))
+        wanted.append(([*anywhere, any_in_title], few))
+    wanted.append((anywhere, few))
+    possible = (each for each in wanted if each[1] != [] and all(need.count for need in each[0]))
+    return [_conditions(*each) for each in possible] or [[false()]]
 
 
-def _conditions(needs: list[_Need]) -> Conditions:
+def _few_that_meet(needs: list[_Need]) -> list[int] | None:
+    """Common words may seldom meet, and then reading products in order would read them all."""
+    if len(needs) < 2 or any(need.count < FEW for need in needs) or _often_meet(needs):
+        return None
+    together = intersect(*(select(need.products().subquery()) for need in needs))
+    ids = list(db.session.scalars(together.limit(FEW)))
+    return ids if len(ids) < FEW else None
+
+
+def _often_meet(needs: list[_Need]) -> bool:
+    """Among the first products, which is quicker to see than all that two words have in common."""
+    goods = (Product.listing == Listing.PUBLISHED) & Product.kitchen_id.is_(None)
+    sample = select(Product.id).where(goods).order_by(Product.id).limit(_SAMPLE).correlate(None)
+    met = select(Product.id).where(Product.id.in_(sample), *(need.is_met() for need in needs))
+    return len(db.session.scalars(met.limit(_OFTEN)).all()) == _OFTEN
+
+
+def _conditions(needs: list[_Need], among: list[int] | None) -> Conditions:
+    if among:
+        return [Product.id.in_(among), *(need.is_met() for need in needs)]
     rarest, *others = sorted(needs, key=lambda need: need.count)
     leading = Product.id.in_(rarest.products()) if rarest.count < COMMON else rarest.is_met()
     return [leading, *(need.is_met() for need in others)]

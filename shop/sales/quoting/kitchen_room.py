@@ -11,6 +11,7 @@ from shop.catalog.models import Product
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.orders.models import Order, OrderLine
+from shop.shops.phrases import translated
 from shop.subscriptions.standing import StandingOrder, has_meal_day, stands_for
 
 
@@ -24,7 +25,7 @@ class KitchenFull(Refusal):
                 name=kitchen.name,
             )
         else:
-            message = _("%(name)s is fully booked for that meal.", name=kitchen.name)
+            message = _("%(name)s is fully booked for that meal.", name=translated(kitchen.name))
         super().__init__(message)
 
 

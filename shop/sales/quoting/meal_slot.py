@@ -14,6 +14,7 @@ from shop.core.errors import NotFound, Refusal
 from shop.orders.models import Order
 from shop.sales.quoting.kitchen_room import KitchenFull, room_at
 from shop.sales.quoting.lines import Line
+from shop.shops.phrases import translated
 from shop.vouchers.benefits import Benefits, benefits_at
 from shop.vouchers.rules import MOST_PER_ORDER
 from shop.vouchers.wallet import spendable_count
@@ -30,7 +31,9 @@ class PastCutoff(Refusal):
 
 class OnlyForPlans(Refusal):
     def __init__(self, kitchen: Kitchen) -> None:
-        super().__init__(_("%(name)s cooks only for some of our plans.", name=kitchen.name))
+        super().__init__(
+            _("%(name)s cooks only for some of our plans.", name=translated(kitchen.name))
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +75,7 @@ class MealSlot:
 
     def problem(self) -> Refusal | None:
         if self.kitchen.archived:
-            return Refusal(_("%(name)s is not taking orders.", name=self.kitchen.name))
+            return Refusal(_("%(name)s is not taking orders.", name=translated(self.kitchen.name)))
         if not self.benefits.admit_to(self.kitchen):
             return OnlyForPlans(self.kitchen)
         if closed := self.kitchen.why_closed(self.day, self.window):
@@ -88,7 +91,9 @@ class MealSlot:
             yield problem
         for line in lines:
             if line.only_window not in (None, self.window):
-                yield Refusal(_("%(title)s is not served at that meal.", title=line.title))
+                yield Refusal(
+                    _("%(title)s is not served at that meal.", title=translated(line.title))
+                )
             elif off := serving_problem(
                 self.kitchen, line.item.product_id or 0, line.title, self.day
             ):

@@ -12,6 +12,7 @@ from shop.sales.quoting.preview import Preview
 from shop.shops.delivery import areas_in, limits_delivery
 from shop.shops.formats import country_names
 from shop.shops.places import fit, missing_part
+from shop.shops.phrases import translated
 
 
 class EmptyCart(Refusal):
@@ -22,7 +23,9 @@ class EmptyCart(Refusal):
 def obstacles(seen: Preview) -> Iterator[Refusal]:
     """Needs no query, so every re-price can show them."""
     for gone in seen.withdrawn:
-        yield Refusal(_("%(title)s is no longer for sale.", title=gone.title or _("An item")))
+        yield Refusal(
+            _("%(title)s is no longer for sale.", title=translated(gone.title) or _("An item"))
+        )
     if not seen.lines:
         yield EmptyCart()
         return

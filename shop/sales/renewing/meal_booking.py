@@ -27,6 +27,7 @@ from shop.sales.quoting.obstacles import obstacles
 from shop.sales.quoting.preview import preview
 from shop.shops.current import current_shop
 from shop.shops.formats import format_money
+from shop.shops.phrases import translated
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
 from shop.subscriptions.notices import mail_subscriber
 from shop.subscriptions.standing import DayState, MealDay, StandingOrder, meal_day
@@ -81,7 +82,9 @@ def dish_for(
     """A dish that was named is never replaced unasked."""
     kitchen, named = standing.kitchen, swapped_for or standing.variant_id
     if kitchen.archived:
-        raise NotBooked(_("%(name)s is not taking orders.", name=kitchen.name), Cause.KITCHEN)
+        raise NotBooked(
+            _("%(name)s is not taking orders.", name=translated(kitchen.name)), Cause.KITCHEN
+        )
     if closed := kitchen.why_closed(day, window):
         closure = kitchen.closure_on(day, window)
         was_told = closure and standing.since < closure.announced_at

@@ -24,6 +24,7 @@ from shop.sales.renewing.meal_changes import book_what_is_due
 from shop.sales.settling.withdrawal import withdraw_order
 from shop.sales.undoing.cancel import customer_may_cancel
 from shop.shops.formats import format_money
+from shop.shops.phrases import translated
 from shop.subscriptions.standing import (
     DayState,
     MealDay,
@@ -162,13 +163,17 @@ def _require_possible(customer: User, wish: Wish, others: list[StandingOrder]) -
         message = _("Choose a quantity from 1 to %(most)d.", most=MOST_PER_ORDER)
         raise Refusal(message, field="count")
     if kitchen.archived:
-        raise Refusal(_("%(name)s is not taking orders.", name=kitchen.name), field="kitchen")
+        raise Refusal(
+            _("%(name)s is not taking orders.", name=translated(kitchen.name)), field="kitchen"
+        )
     taken = {day for each in others if each.window is wish.window for day in each.weekdays}
     if twice := wish.weekdays & taken:
         message = _("You already get this meal on %(days)s.", days=_named(twice))
         raise Refusal(message, field="weekdays")
     if closed := wish.weekdays & set(kitchen.closed_weekdays):
-        message = _("%(name)s is closed on %(day)s.", name=kitchen.name, day=_named(closed))
+        message = _(
+            "%(name)s is closed on %(day)s.", name=translated(kitchen.name), day=_named(closed)
+        )
         raise Refusal(message, field="weekdays")
     _require_a_dish(wish)
     if db.session.scalar(spendable_count(customer.id)):

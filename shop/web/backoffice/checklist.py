@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
 from shop.accounts.roles import Permission
+from shop.catalog.kitchens import Zone
 from shop.catalog.models import Product
 from shop.core.scope import first
 from shop.core.settings import settings
@@ -13,6 +14,7 @@ from shop.orders.status import OrderStatus
 from shop.payments.providers import enabled_providers
 from shop.plans.models import PlanPrice
 from shop.shops.current import current_shop
+from shop.shops.features import Feature
 from shop.web.access import requires
 from shop.web.backoffice.office_state import office_state
 from shop.web.responses import go_to
@@ -29,6 +31,16 @@ def _has_work() -> bool:
     return first(Order) is not None or bool(office_state().count("problems", "money"))
 
 
+def _where_to_start() -> tuple[str, str]:
+    asked_for = office_state().asked_for
+    if Feature.MEALS in asked_for:
+        start = "admin.kitchens.index" if first(Zone) else "admin.zones.index"
+        return _("Add a delivery zone, then a kitchen and its dishes."), url_for(start)
+    if Feature.PLANS in asked_for:
+        return _("Make a plan and give it a price."), url_for("admin.plans.index")
+    return _("Type in a product, or import a file."), url_for("admin.products.index")
+
+
 @blueprint.get("/")
 @requires(Permission.REVIEW_PAYMENTS)
 def home() -> ResponseReturnValue:
@@ -41,12 +53,7 @@ def home() -> ResponseReturnValue:
 def show() -> ResponseReturnValue:
     shop = current_shop()
     steps = [
-        (
-            first(Product) or first(PlanPrice),
-            _("Add something to sell"),
-            _("Type in a product, import a file, or make a plan."),
-            url_for("admin.products.index"),
-        ),
+        (first(Product) or first(PlanPrice), _("Add something to sell"), *_where_to_start()),
         (
             enabled_providers(),
             _("Choose how customers pay"),

@@ -44,6 +44,7 @@ _MENU = {
         "admin.matching.settings": "Matching",
         "admin.sending.show": "Email and texts",
         "admin.pages.index": "Policy pages",
+        "admin.languages.translate": "Languages",
         "admin.staff.index": "Staff",
         "admin.api_access.show": "API access",
         "admin.webhook_endpoints.index": "Webhooks",

@@ -36,6 +36,7 @@ from shop.web.backoffice import (
     undoing,
     webhook_endpoints,
 )
+from shop.web.backoffice.languages import views as languages
 from shop.web.backoffice.manage import (
     areas,
     bulk_products,
@@ -91,6 +92,7 @@ for part in (
     kitchens.blueprint,
     coupons.blueprint,
     settings.blueprint,
+    languages.blueprint,
     staff.blueprint,
     security.blueprint,
     api_access.blueprint,

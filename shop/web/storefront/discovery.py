@@ -13,6 +13,7 @@ from shop.catalog.pictures import WIDTHS
 from shop.core.db import db
 from shop.core.money import Money
 from shop.shops.current import current_shop, find_shops, shop_url
+from shop.shops.phrases import translated
 from shop.web.access import PageRule, public
 from shop.web.storefront.navigation import navigation
 from shop.web.templating import public_picture_url, public_url
@@ -59,8 +60,8 @@ def structured_data(product: Product) -> dict[str, Any]:
     return {
         "@context": "https://schema.org",
         "@type": "Product",
-        "name": product.title,
-        "description": product.summary or product.title,
+        "name": translated(product.title),
+        "description": translated(product.summary or product.title),
         "image": [public_picture_url(picture, WIDTHS[-1]) for picture in product.pictures],
         "offers": [_offer(variant) for variant in product.offered],
     }

@@ -9,6 +9,7 @@ from shop.catalog.menus import is_served
 from shop.core.scope import every, one
 from shop.plans.models import Plan
 from shop.sales.quoting.meal_slot import meal_slot
+from shop.shops.phrases import translated
 from shop.web.access import public
 from shop.web.forms import chosen
 from shop.web.responses import go_to, page_or_fragment
@@ -30,7 +31,7 @@ def kitchens() -> ResponseReturnValue:
         zones=zones,
         zone=zone,
         kitchens=open_kitchens(zone),
-        plan_names=lambda ids: [plan.name for plan in every(Plan, Plan.id.in_(ids))],
+        plan_names=lambda ids: [translated(plan.name) for plan in every(Plan, Plan.id.in_(ids))],
     )
 
 

@@ -1,5 +1,6 @@
 """The choices on a product's page, and the variant that they lead to."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -37,7 +38,8 @@ class Pickers:
                 for number, (name, values) in enumerate(lists.items())
             ]
         else:
-            names = {str(each.id): self._name(each) for each in self.variants}
+            labels = Counter(each.label for each in self.variants)
+            names = {str(v.id): self._name(v, is_twin=labels[v.label] > 1) for v in self.variants}
             title = " / ".join(map(translated, lists)) or _("Options")
             self.pickers = [Picker("variant", title, names)]
 
@@ -73,7 +75,6 @@ class Pickers:
         own = first.picture
         return sorted(shown or self.product.pictures, key=lambda picture: picture != own)
 
-    def _name(self, variant: Variant) -> str:
-        is_twin = sum(each.options == variant.options for each in self.variants) > 1
+    def _name(self, variant: Variant, *, is_twin: bool) -> str:
         name = translated_label(variant.label) or variant.sku or translated(self.product.title)
         return f"{name} ({variant.sku})" if is_twin and variant.label and variant.sku else name

@@ -56,7 +56,10 @@ class ScheduleForm(AddressForm):
         self.window.choices = [SelectChoice(each.value, label(each)) for each in MealWindow]
         self.diet.choices = [SelectChoice(each.value, label(each)) for each in Diet]
         self.count.choices = [SelectChoice(str(n), str(n)) for n in range(1, MOST_PER_ORDER + 1)]
-        self.kitchen.choices = [SelectChoice(k.uid, f"{k.name} · {k.zone.name}") for k in kitchens]
+        self.kitchen.choices = [
+            SelectChoice(k.uid, f"{translated(k.name)} · {translated(k.zone.name)}")
+            for k in kitchens
+        ]
         self.dish.choices = [
             SelectChoice("", _("The day's meal")),
             *(

@@ -15,6 +15,7 @@ from shop.sales.renewing.reminders import what_is_on_offer
 from shop.sales.undoing import meal_plans
 from shop.sales.undoing.booked_meals import booked_meals
 from shop.shops.formats import format_money
+from shop.shops.phrases import translated
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.vouchers.models import VoucherStatus
 from shop.vouchers.rules import EXPIRY_WARNING_DAYS
@@ -140,7 +141,7 @@ def give(uid: str) -> ResponseReturnValue:
 def renew(uid: str) -> ResponseReturnValue:
     plan = own_meal_plan(uid)
     if not (sold := what_is_on_offer(plan).get("plan_uid")):
-        flash(_("%(plan)s is no longer sold.", plan=plan.name))
+        flash(_("%(plan)s is no longer sold.", plan=translated(plan.name)))
     return go_to(url_for("store.plans.show", plan=sold))
 
 

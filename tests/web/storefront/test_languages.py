@@ -48,3 +48,21 @@ def test_a_signed_in_customers_choice_is_kept_with_their_account(tiffin, visit):
     visit("customer").get("/?lang=hi")
     assert user("customer").language == "hi"
     assert visit("customer").get("/wallet?lang=xx").soup.html["lang"] == "hi"
+
+
+def test_a_first_visit_speaks_the_browsers_language_unless_that_is_english(vita, visit):
+    def spoken(visitor, wishes):
+        return visitor.get("/", headers={"Accept-Language": wishes}).soup.html["lang"]
+
+    change_shop(language="bn")
+    wanted = {
+        "nl-BE,nl;q=0.9,en;q=0.8": "nl",
+        "de,hi;q=0.5": "hi",
+        "en-US,en;q=0.9,nl;q=0.8": "bn",
+        "hil,nl;q=0,*": "bn",
+        "": "bn",
+    }
+    assert {wishes: spoken(visit(), wishes) for wishes in wanted} == wanted
+    chooser = visit()
+    chooser.get("/?lang=en")
+    assert spoken(chooser, "hi") == "en"

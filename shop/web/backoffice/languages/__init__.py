@@ -1,0 +1,1 @@
+"""The languages that a shop offers, and its own words in each."""

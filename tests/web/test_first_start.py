@@ -1,0 +1,65 @@
+import pytest
+
+from shop.accounts import opening_a_shop
+from shop.accounts.opening_a_shop import address_for
+from shop.shops.current import find_shop
+from shop.shops.models import Shop
+from shop.web import first_start
+from tests.support.visitor import Visitor
+
+OWNER = {"owner_name": "Owner", "email": "owner@example.com", "password": "a long password"}
+
+
+@pytest.fixture
+def owner(install, vita, monkeypatch):
+    """The browser's walk starts from an empty folder. Here the demo's shops are overlooked."""
+    for module in (first_start, opening_a_shop):
+        monkeypatch.setattr(module, "require_first_start", lambda _token: None)
+    visitor = Visitor(install.app, "")
+    visitor.root = ""
+    visitor.get("/setup/token")
+    return visitor
+
+
+@pytest.mark.parametrize(
+    ("name", "address"),
+    [
+        ("ঢাকা শাড়ি ঘর", "dhaka-shari-ghor"),
+        ("রহিম স্টোর ২৪", "rohim-stor-24"),
+        ("মায়ের দোয়া", "mayer-doya"),
+        ("शर्मा किराना बाज़ार", "sharma-kirana-bazar"),
+        ("अन्नपूर्णा भोजन", "annapurna-bhojan"),
+        ("Zoë's Café", "zoes-cafe"),
+        ("🙂", "shop"),
+    ],
+)
+def test_a_shops_address_can_be_read_aloud(name, address):
+    assert address_for(name) == address
+
+
+def test_the_country_fills_in_the_rest(owner):
+    owner.press("Fill in", name="De Hoek", country="NL")
+    assert "To your first sale" in owner.press("Open the shop", OWNER)
+    shop = find_shop(Shop.slug == "de-hoek")
+    assert (shop.currency, shop.time_zone, shop.languages) == (
+        "EUR",
+        "Europe/Amsterdam",
+        ["nl", "en"],
+    )
+    assert (shop.tax_name, shop.tax_included, shop.tax_rates[0].percent) == ("BTW", True, 21)
+    assert "Kitchens" not in owner.page
+
+
+def test_a_kitchen_starts_with_its_own_menu_and_no_tax_that_it_did_not_see(owner):
+    page = owner.press("Open the shop", OWNER, name="अपना रसोई", country="IN", sells="meals")
+    shop = find_shop(Shop.slug == "apna-rasoi")
+    assert (shop.currency, shop.time_zone, shop.tax_rates) == ("INR", "Asia/Kolkata", ())
+    assert "Kitchens" in page and "Add a delivery zone" in page
+
+
+def test_one_of_several_time_zones_is_not_guessed_and_an_address_is_checked(owner):
+    assert "several time zones" in owner.press("Open the shop", OWNER, name="Deli", country="US")
+    owner.press("Fill in", browser_zone="America/Chicago")
+    assert "Use a-z" in owner.press("Open the shop", OWNER, slug="my deli")
+    owner.press("Open the shop", OWNER, slug="Deli")
+    assert find_shop(Shop.slug == "deli").time_zone == "America/Chicago"
