@@ -1,5 +1,6 @@
 """Clothes in Dhaka: customers with a phone and no email, cash on delivery, and a day's work."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from shop.carts.selection import Selection
@@ -7,6 +8,7 @@ from shop.catalog.models import Category, Product, Variant
 from shop.core.contact import Address
 from shop.demo.drawings import draw_clothing
 from shop.demo.people import People, add
+from shop.demo.translations import BAZAAR_IN_BENGALI, translate
 from shop.orders.models import Order
 from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.cash import record_cash
@@ -34,12 +36,13 @@ def shop() -> Shop:
     return Shop(
         slug="bazaar",
         name="Bazaar",
-        tagline="দেশি পোশাক, আপনার দরজায়।",
+        tagline="Local clothes, at your door.",
         colour="#9c2f3f",
         country="BD",
         currency="BDT",
         time_zone="Asia/Dhaka",
         language="bn",
+        other_languages=("bn", "en"),
         contact_needed=ContactNeeded.PHONE,
         checks_details=True,
         shipping_methods=(
@@ -62,6 +65,7 @@ def shop() -> Shop:
 
 
 def fill(people: People) -> None:
+    translate("bn", BAZAAR_IN_BENGALI)
     tote, shirt, *others = _products()
     sold = [
         shirt.variants[1],
@@ -101,7 +105,12 @@ def _products() -> list[Product]:
             title="Cotton T-shirt",
             summary="Soft combed cotton, in three sizes and three colours.",
             category=clothes,
-            pictures=tuple(draw_clothing("shirt", colour) for colour in _COLOURS.values()),
+            pictures=tuple(
+                replace(draw_clothing("shirt", colour), shows=((("Colour", name),),))
+                for name, colour in _COLOURS.items()
+            ),
+            description_html="<p>Knitted and sewn in Narayanganj.</p>"
+            "<ul><li>Regular fit</li><li>Wash cold</li></ul>",
             variants=shirts,
         ),
         Product(

@@ -21,6 +21,30 @@ POCKET_IN_BENGALI = _NO_MONEY | {
     "20 budgets": "২০টি বাজেট",
     "Unlimited transactions": "যত খুশি লেনদেন",
 }
+BAZAAR_IN_BENGALI = _NO_MONEY | {
+    "Local clothes, at your door.": "দেশি পোশাক, আপনার দরজায়।",
+    "Home delivery": "হোম ডেলিভারি",
+    "1 to 2 days": "১ থেকে ২ দিন",
+    "2 to 4 days": "২ থেকে ৪ দিন",
+    "Clothes": "পোশাক",
+    "Accessories": "অনুষঙ্গ",
+    "Colour": "রং",
+    "Blue": "নীল",
+    "Green": "সবুজ",
+    "Black": "কালো",
+    "Size": "সাইজ",
+    "Canvas Tote": "ক্যানভাসের ব্যাগ",
+    "Heavy cotton, with room for a day's shopping.": "মোটা সুতি কাপড়ের, এক দিনের বাজার ধরে যায়।",
+    "Cotton T-shirt": "সুতির টি-শার্ট",
+    "Soft combed cotton, in three sizes and three colours.": "নরম সুতি, তিন সাইজে ও তিন রঙে।",
+    "<p>Knitted and sewn in Narayanganj.</p><ul><li>Regular fit</li><li>Wash cold</li></ul>": (
+        "নারায়ণগঞ্জে বোনা ও সেলাই করা।\n\n- রেগুলার ফিট\n- ঠান্ডা পানিতে ধোবেন"
+    ),
+    "Cotton Panjabi": "সুতির পাঞ্জাবি",
+    "Hand-finished at the collar.": "কলারে হাতের কাজ।",
+    "Handloom Scarf": "তাঁতের ওড়না",
+    "Woven in Tangail.": "টাঙ্গাইলে বোনা।",
+}
 TIFFIN_IN_HINDI = {
     "Weekly Starter": "साप्ताहिक स्टार्टर",
     "A week of lunches, to try us out": "आज़माने के लिए एक हफ़्ते का लंच",

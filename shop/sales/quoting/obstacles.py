@@ -11,8 +11,8 @@ from shop.core.money import MAX_MINOR_UNITS
 from shop.sales.quoting.preview import Preview
 from shop.shops.delivery import areas_in, limits_delivery
 from shop.shops.formats import country_names
-from shop.shops.places import fit, missing_part
 from shop.shops.phrases import translated
+from shop.shops.places import fit, missing_part
 
 
 class EmptyCart(Refusal):

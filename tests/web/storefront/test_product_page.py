@@ -65,3 +65,14 @@ def test_a_checkout_left_open_does_not_order_a_size_that_it_never_showed(vita, v
     shopper.add("tee")
     change(of(shirt, "S / Red"), options={"Size": "XS", "Colour": "Red"})
     assert "Your order has changed" in shopper.place_order()
+
+
+def test_the_demos_shirt_speaks_bengali_and_english_and_has_a_picture_for_each_colour(
+    install, visit
+):
+    with install.shop("bazaar"):
+        shopper = visit()
+        assert "সুতির টি-শার্ট" in shopper.get("/?q=নীল শার্ট")
+        page = shopper.get("/products/cotton-t-shirt")
+        assert len({each["data-picture"] for each in page.soup.select("[data-picks]")}) == 3
+        assert "Colour Blue" in shopper.follow("English")

@@ -90,7 +90,8 @@ def _of_kitchens() -> Iterator[Text]:
 
 def _of_delivery() -> Iterator[Text]:
     shop = current_shop()
-    for number, method in enumerate(shop.shipping_methods):
+    in_areas = (method for area in shop.delivery_areas for method in area.methods)
+    for number, method in enumerate((*shop.shipping_methods, *in_areas)):
         yield Text(method.name, f"delivery {number} name", method.name)
         yield Text(method.name, f"delivery {number} description", method.description)
 

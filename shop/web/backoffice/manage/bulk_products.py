@@ -13,6 +13,7 @@ from shop.catalog.models import Category, Listing, Product
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.text import whole_number
+from shop.sales.renewing.merchant_edits import TouchesSubscribers, minding_subscribers
 from shop.web.access import requires
 from shop.web.backoffice.editing import options
 from shop.web.backoffice.editing.fields import CountField, MoneyField, PercentField, PickField
@@ -46,12 +47,17 @@ def change() -> ResponseReturnValue:
     is_typed = "value" in request.form
     form = form() if is_typed else form(formdata=None)
     back = url_for("admin.products.index") + f"?{request.query_string.decode()}".rstrip("?")
-    edits = None
+    edits, warned = None, request.form.get("warned", "")
     if is_typed and form.accepted():
         value = form.value.data
         if agreed := request.form.get("agreed"):
-            with form.showing_refusals():
-                count = edit_in_bulk(ids, action, value, agreed=agreed, by=signed_in_user())
+            try:
+                with minding_subscribers(warned):
+                    count = edit_in_bulk(ids, action, value, agreed=agreed, by=signed_in_user())
+            except Refusal as refusal:
+                warned = refusal.key if isinstance(refusal, TouchesSubscribers) else ""
+                form.refuse(refusal)
+            else:
                 flash(_("Changed: %(count)d.", count=count))
                 return go_to(back)
         edits = planned_edits(ids, action, value)
@@ -63,6 +69,7 @@ def change() -> ResponseReturnValue:
         edits=edits,
         agreed=edits and fingerprint(edits),
         categories=dict(options.named(Category)()),
+        warned=warned,
         back=back,
     )
     return page, form.http_status
