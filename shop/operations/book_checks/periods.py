@@ -19,6 +19,7 @@ from shop.operations.book_checks.statements import (
     subscriptions_where,
 )
 from shop.orders.models import Order, Origin
+from shop.orders.status import OPEN
 from shop.plans.models import FREE_PLAN_KEY
 from shop.subscriptions.models import RUNNING, Subscription, SubscriptionKind
 from shop.subscriptions.periods import MICROSECOND, Period, Source, Standing
@@ -128,7 +129,10 @@ def _of_days_left() -> Iterator[Check]:
 def _of_supplies() -> Iterator[Check]:
     supply = _RUNNING & (Subscription.kind == SubscriptionKind.SUPPLY)
     its_own = Order.subscription_id == Subscription.id
-    started = exists().where(its_own, Order.origin != Origin.RENEWAL, STANDS)
+    # An edit that raises a paid order's price reopens it, and its supply runs on meanwhile.
+    edited = exists().where(Event.order_id == Order.id, Event.action == "order.changed")
+    awaits_difference = Order.status.in_(OPEN) & Order.revoked_at.is_(None) & edited
+    started = exists().where(its_own, Order.origin != Origin.RENEWAL, STANDS | awaits_difference)
     yield "{} has {}, but no paid order started it.", subscriptions_where(supply, ~started)
     # Skipping is the customer's choice, so the date can only be held to a limit.
     ahead = days_between(NOW, Subscription.ends_at) / _LONGEST_SUPPLY_TERM - 1

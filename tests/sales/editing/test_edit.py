@@ -173,6 +173,7 @@ def test_a_supply_is_started_once_and_follows_its_first_order(clothes):
     order = buy(goods("vitamin-d3", term_days=30))
     supply = one(Subscription, Subscription.id == order.subscription_id)
     edit(order, lines=first_line(order, 2), details=moved(order))
+    assert list(discrepancies()) == []
     pay(order)
     assert order.subscription_id == supply.id and supply.status == "active"
     assert (supply.supply.items[0].quantity, supply.supply.address) == (2, ELSEWHERE)
