@@ -11,9 +11,12 @@
   const find = (picks) => byPicks.get(JSON.stringify(picks));
   const isStocked = (variant) => variant?.inStock !== undefined;
 
-  function reveal(name) {
-    const picture = gallery.querySelector(`[data-picture="${CSS.escape(name)}"]`);
-    if (picture) gallery.scrollTo({ left: picture.offsetLeft });
+  const pictureNamed = (name) => gallery.querySelector(`[data-picture="${CSS.escape(name)}"]`);
+
+  // It comes first, as it does from the server.
+  function showFirst(picture) {
+    if (picture !== gallery.firstElementChild) gallery.prepend(picture);
+    gallery.scrollTo({ left: picture.offsetLeft });
   }
 
   function follow() {
@@ -28,7 +31,8 @@
         radio.parentNode.classList.toggle("is-out", !isStocked(other));
       }
     });
-    if (variant?.picture) reveal(variant.picture);
+    const picture = variant && pictureNamed(variant.picture);
+    if (picture) showFirst(picture);
     return variant;
   }
 
@@ -41,7 +45,7 @@
   });
   document.addEventListener("click", (event) => {
     const thumb = event.target.closest("[data-reveals]");
-    if (thumb) reveal(thumb.dataset.reveals);
+    if (thumb) gallery.scrollTo({ left: pictureNamed(thumb.dataset.reveals).offsetLeft });
   });
   // Coming Back, a browser restores the pickers but not the rest.
   if (pickers.length) addEventListener("pageshow", follow);

@@ -53,11 +53,13 @@ def test_a_shirt_is_made_in_one_save_and_bought_in_blue(server, phone):
     pick(buyer, "M")
     expect(buyer.locator("#offer")).to_have_text("€22.00 In stock")
     expect(buyer.locator(".is-out input")).to_have_value("L")
-    blue = buyer.locator(".gallery img").last
+    blue = buyer.locator(".gallery img").first
     buyer.evaluate("scrollTo(0, 0)")
     expect(blue).to_be_in_viewport(ratio=0.9)
     assert colour_of(buyer, blue) == "Blue"
     assert blue.evaluate("image => getComputedStyle(image).objectFit") == "contain"
+    press(buyer, "Picture 2")
+    expect(blue).not_to_be_in_viewport()
     press(buyer, "Add to cart")
     expect(buyer.get_by_text("Added Polo M / Blue.")).to_be_visible()
     expect(buyer.locator("#cart-count")).to_have_text("1")
@@ -86,10 +88,20 @@ def test_a_hundred_variants_stay_usable_on_both_sides(server, phone):
     owner.keyboard.press("Enter")
     expect(owner.get_by_text("Saved.")).to_be_visible()
     assert owner.evaluate("document.documentElement.scrollWidth") == 390
+    owner.goto(f"{shop}/admin/products?q=tee")
+    owner.get_by_label("All of these").check()
+    owner.get_by_label("What to change").select_option("add_stock")
+    press(owner, "Change those ticked")
+    owner.get_by_label("Units to add").fill("1")
+    press(owner, "Show what changes")
+    expect(owner.get_by_text("Tee 39 / Shade 9")).to_be_visible()
+    assert list(faults_in_browser(owner, Axe())) == []
+    press(owner, "Make these changes")
+    expect(owner.get_by_text("Changed: 100.")).to_be_visible()
     buyer = phone(f"{shop}/products/tee")
     expect(buyer.get_by_role("radio")).to_have_count(20)
     pick(buyer, "39", "Shade 9")
-    expect(buyer.locator("#offer")).to_have_text("€15.00 Only 2 left")
+    expect(buyer.locator("#offer")).to_have_text("€15.00 Only 3 left")
     buyer.reload()
     press(buyer, "Buy now")
     expect(buyer.get_by_text("39 / Shade 9 · €15.00")).to_be_visible()

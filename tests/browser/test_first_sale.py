@@ -25,6 +25,7 @@ def test_a_merchant_goes_from_an_empty_folder_to_a_credit_note(tmp_path, databas
         assert list(faults_in_browser(owner, Axe())) == []
         owner.set_viewport_size(LAPTOP)
         owner.get_by_label("Shop name").fill("Rice House")
+        owner.keyboard.press("Tab")
         owner.get_by_label("Country").select_option("BD")
         expect(owner.get_by_label("Time zone")).to_have_value("Asia/Dhaka")
         expect(owner.get_by_label("Web address")).to_have_value("rice-house")

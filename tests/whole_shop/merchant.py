@@ -1,10 +1,12 @@
 """The merchant's edits, and the clock."""
 
 from datetime import timedelta
+from decimal import Decimal
 
 from hypothesis import strategies as st
 from hypothesis.stateful import precondition, rule
 
+from shop.catalog.bulk_edits import Action, edit_in_bulk, fingerprint, planned_edits
 from shop.sales.paying.claims import report_old_claims
 from shop.sales.upkeep.due_work import expire_due, make_renewals, send_reminders
 from shop.shops.current import current_shop
@@ -17,20 +19,30 @@ class MerchantRules(Base):
     @rule(
         hours=st.sampled_from([1, 13, 50, 24 * 8, 24 * 26, 24 * 200]),
         swept=st.sampled_from([True, True, False]),
-        edit=st.sampled_from([None, "price", "listing", "tax"]),
+        edit=st.sampled_from([None, "price", "listing", "tax", "sale", "restock"]),
         slug=st.sampled_from(["shirt", "sachets"]),
         price=st.integers(1, 90_000),
     )
     def time_passes(self, hours, swept, edit, slug, price):
         if edit:
             with self.attempt(f"change: {edit}"):
-                _edit(edit, variant(slug), price)
+                if edit in ("sale", "restock"):
+                    self._in_bulk(edit, variant(slug))
+                else:
+                    _edit(edit, variant(slug), price)
         with self.attempt("wait"):
             self.time.shift(timedelta(hours=hours))
         if swept:
             with self.attempt("sweep"):
                 for task in (expire_due, send_reminders, make_renewals, report_old_claims):
                     task()
+
+    def _in_bulk(self, what, sold):
+        how = (Action.ADD_STOCK, 3) if what == "restock" else (Action.LOWER_PRICE, Decimal("12.5"))
+        agreed = fingerprint(planned_edits([sold.product_id], *how))
+        edit_in_bulk([sold.product_id], *how, agreed=agreed, by=self.staff)
+        if what == "restock" and not sold.archived:
+            self.gone[sold.id] -= 3
 
 
 def _edit(what, sold, price):

@@ -156,6 +156,16 @@ def test_an_open_grid_never_undoes_a_sale_or_someone_elses_edit(owner):
     assert "S / Red stock: 8 → 20" in owner.get("/admin/audit?q=product changed")
 
 
+def test_adding_options_to_an_open_form_never_undoes_a_sale(owner):
+    tin = variant("limited-tin")
+    editing(owner, tin.product)
+    buy(goods("limited-tin"))
+    owner.press("Show the pictures")
+    owner.press("Show the variants", option(0, "Size", "S, M"))
+    assert "Saved" in owner.press("Save")
+    assert (tin.label, tin.stock) == ("S", 2)
+
+
 def test_options_added_by_someone_else_are_kept(owner, visit):
     shirt, other = tee(sizes=("S",)), visit("admin")
     for person in (owner, other):

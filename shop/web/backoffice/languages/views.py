@@ -29,9 +29,7 @@ _PRODUCTS_ON_A_PAGE = 8
 @blueprint.route("", methods=["GET", "POST"])
 @requires(Permission.MANAGE_CATALOGUE)
 def translate() -> ResponseReturnValue:
-    user, offered = signed_in_user(), current_shop().languages
-    language = request.args.get("into", "")
-    language = language if language in offered else (offered[1:] or offered)[0]
+    user, language = signed_in_user(), _language()
     allowed = {key: topic for key, topic in TOPICS.items() if user.can(topic.permission)}
     topics = {key: worth_translating(topic.texts()) for key, topic in allowed.items()}
     topic, products = request.args.get("topic", ""), None
@@ -88,6 +86,13 @@ def untranslated(product: Product) -> dict[str, int]:
         for code in used
     }
     return {code: count for code, count in counts.items() if count}
+
+
+def _language() -> str:
+    """The one asked for, or one that they have begun on, or any but the shop's own."""
+    shop = current_shop()
+    likely = (request.args.get("into"), *translated_into(shop), *shop.languages[1:])
+    return next((code for code in likely if code and code in shop.languages), shop.language)
 
 
 def _products() -> Page[Product]:

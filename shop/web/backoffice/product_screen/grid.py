@@ -18,6 +18,7 @@ from shop.web.backoffice.product_screen.cells import (
     shown_rows,
     text_of,
     texts_of,
+    value_of,
 )
 from shop.web.backoffice.product_screen.option_rows import OptionRows
 
@@ -130,12 +131,20 @@ class Grid:
         shown = self._earlier[key][1]
         if f"{key}-price" not in self._form:
             # It was shown as the plain fields of a product without options.
-            typed = {name: self._form.get(name) for name in FOR_ALL}
+            typed = {name: self._form.get(name) for name in FOR_ALL if self._is_retyped(name)}
         else:
             typed = {name: self._form.get(f"{key}-{name}") for name in COLUMNS}
             typed["on_sale"] = typed["on_sale"] or ""
         texts = {name: one_line(text) for name, text in typed.items() if text is not None}
         return {name: text for name, text in texts.items() if text != shown[name]}
+
+    def _is_retyped(self, name: str) -> bool:
+        """A plain field keeps the figure that the page opened with, whatever has sold since."""
+        try:
+            value = value_of(name, one_line(self._form.get(name, "")))
+        except ValueError:
+            return True
+        return not self.product.id or digest(value) != self._form.get(f"shown-{name}")
 
     def _price_sources(self) -> list[tuple[set[str], Texts]]:
         typed = [(o, texts | self._edits(key)) for key, (o, texts) in self._earlier.items()]
