@@ -117,7 +117,7 @@ def _own(texting: Texting, secret: str, text: Text) -> _Request:
     )
 
     def was_taken(said: Any) -> bool:
-        wanted = (pair.partition("=") for pair in texting.accepted.split(",") if pair.strip())
+        wanted = (pair.partition("=") for pair in texting.good_answer.split(",") if pair.strip())
         return all(_at(said, path.strip()) == value.strip() for path, _sign, value in wanted)
 
     if texting.sending is Sending.QUERY:

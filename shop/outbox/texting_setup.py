@@ -69,8 +69,8 @@ def _check_request(texting: Texting) -> None:
             raise Refusal(
                 "A header is a name and plain text, with at most {secret} in it.", field="headers"
             )
-    if texting.accepted and not all("=" in pair for pair in texting.accepted.split(",")):
-        raise Refusal("Write it as a name, = and a value, such as error=0.", field="accepted")
+    if texting.good_answer and not all("=" in pair for pair in texting.good_answer.split(",")):
+        raise Refusal("Write it as a name, = and a value, such as error=0.", field="good_answer")
 
 
 def _object(text: str, field: str) -> dict[str, object]:

@@ -38,7 +38,7 @@ class Texting:
     sending: Sending = Sending.FORM
     fields: str = ""
     headers: str = ""
-    accepted: str = ""
+    good_answer: str = ""
 
     notices: tuple[NoticeKind, ...] = (
         NoticeKind.PLACED,

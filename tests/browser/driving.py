@@ -21,10 +21,10 @@ def press(page, name, within=None):
 
 def signed_in(phone, shop_url, who, path="/"):
     page = phone(f"{shop_url}/account/sign-in")
-    page.get_by_label("Email").fill(f"{who}@example.com")
-    page.get_by_label("Password").fill(PASSWORD)
+    page.locator("[name=email]").fill(f"{who}@example.com")
+    page.locator("[name=password]").fill(PASSWORD)
     with page.expect_navigation():
-        press(page, "Sign in")
+        page.locator("main [type=submit]").click()
     page.goto(shop_url + path)
     return page
 

@@ -9,6 +9,7 @@ from shop.core.scope import one
 from shop.core.transactions import transaction
 from shop.imports.payments.messages import read_messages
 from shop.imports.products.uploads import upload
+from shop.orders.models import Order
 from shop.outbox.models import Channel, Message, MessageStatus
 from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, send_test
 from shop.reconciliation.unclear_messages import keep_unclear
@@ -18,9 +19,10 @@ from shop.sales.paying.claims import reject_claim
 from shop.sales.placing.place import place
 from shop.sales.undoing.staff_refunds import refund_order
 from shop.shops.pages import InfoPage
+from shop.shops.selling_rules import Advance, CashTerms
 from shop.transfers.arrivals import Source
 from tests.support.meals import lunch, stand
-from tests.support.shopping import buy, buyer, claim, goods, plan, save, user
+from tests.support.shopping import buy, buyer, change_shop, claim, goods, plan, save, user
 from tests.support.transfers import bkash, paste, premium
 
 # Downloads, fragments and redirects, and the pages that a one-time token leads to.
@@ -28,6 +30,10 @@ NOT_PAGES = {
     "store.cart.show",
     "store.wallet.renew",
     "store.orders.changes",
+    "store.orders.claim",
+    "store.codes.check",
+    "store.codes.check_phone",
+    "admin.bulk_orders.reopened",
     "store.account.confirm",
     "store.sign_in.welcome",
     "store.sign_in.second_step",
@@ -63,7 +69,10 @@ def set_scene(server):
         reject_claim(claim(rejected), by=user("admin"), reason="Not found")
         save_selection(open_cart(user("customer"), None), goods("vitamin-d3", coupon_code="TENOFF"))
         reset = RESET_PASSWORD.token(user("member"), "")
-        settings = [f"/admin/settings/{topic}" for topic in ("tax", "shipping", "terms", "rules")]
+        settings = [
+            f"/admin/settings/{topic}"
+            for topic in ("tax", "shipping", "checkout", "terms", "rules")
+        ]
         vita = [
             ("vita", None, ["/", "/checkout", f"/account/reset/{reset}"]),
             (
@@ -111,4 +120,16 @@ def set_scene(server):
         ("pocket", None, ["/plans?lang=bn", "/api/docs"]),
         ("pocket", "admin", [f"/admin/{path}" for path in starts]),
     ]
-    return [*vita, *tiffin, *pocket]
+    with server.shop("bazaar"):
+        change_shop(cash_terms=CashTerms(1000, Advance.DELIVERY, confirm_by_phone=True))
+        save_selection(open_cart(user("customer"), None), goods("canvas-tote", provider="cod"))
+        cash, guest = (
+            place(goods("canvas-tote", provider="cod"), buyer()),
+            one(Order, Order.by_guest),
+        )
+        starts = ["today", f"orders/{cash.uid}", f"customers/{guest.uid}", "sending?route=http"]
+        bazaar = [
+            ("bazaar", "customer", ["/checkout", f"/orders/{cash.token}"]),
+            ("bazaar", "admin", [f"/admin/{path}" for path in (*starts, "orders?todo=confirm")]),
+        ]
+    return [*vita, *tiffin, *pocket, *bazaar]

@@ -109,7 +109,9 @@ class Visitor:
 
     def sign_in(self, who, password=PASSWORD):
         self.get("/account/sign-in")
-        self.press("Sign in", email=who if "@" in who else f"{who}@example.com", password=password)
+        email = who if "@" in who else f"{who}@example.com"
+        # The page's one button, in whichever language.
+        self.press("", within="main", email=email, password=password)
         return self
 
     def add(self, slug, **fields):

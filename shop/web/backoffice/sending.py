@@ -130,5 +130,5 @@ def _request_fields() -> dict[str, Any]:
         "sending": PickField("Sent by", _SENDINGS.items),
         "fields": text_field("Fields", most=2000, optional=False, rows=4, hint=hint),
         "headers": text_field("Headers", most=1000),
-        "accepted": line_field("A good answer has", optional=True, hint="Such as error=0."),
+        "good_answer": line_field("A good answer has", optional=True, hint="Such as error=0."),
     }

@@ -7,7 +7,7 @@ PRESETS = {
         SmsRoute.HTTP,
         "https://api.sms.net.bd/sendsms",
         fields='{"api_key": "{secret}", "to": "{digits}", "msg": "{text}"}',
-        accepted="error=0",
+        good_answer="error=0",
     ),
     "SSL Wireless": Texting(
         SmsRoute.HTTP,
@@ -15,7 +15,7 @@ PRESETS = {
         sending=Sending.JSON,
         fields='{"api_token": "{secret}", "sid": "{sender}", "msisdn": "{digits}", '
         '"sms": "{text}", "csms_id": "{id}"}',
-        accepted="status=SUCCESS, smsinfo.0.sms_status=SUCCESS",
+        good_answer="status=SUCCESS, smsinfo.0.sms_status=SUCCESS",
     ),
     "MSG91": Texting(
         SmsRoute.HTTP,
@@ -24,13 +24,13 @@ PRESETS = {
         fields='{"template_id": "{sender}", '
         '"recipients": [{"mobiles": "{digits}", "otp": "{code}"}]}',
         headers='{"authkey": "{secret}"}',
-        accepted="type=success",
+        good_answer="type=success",
     ),
     "Fast2SMS": Texting(
         SmsRoute.HTTP,
         "https://www.fast2sms.com/dev/bulkV2",
         fields='{"route": "otp", "variables_values": "{code}", "numbers": "{subscriber}"}',
         headers='{"authorization": "{secret}"}',
-        accepted="return=true",
+        good_answer="return=true",
     ),
 }

@@ -105,10 +105,10 @@ def test_a_bank_transfer_needs_only_one_tap_and_pays_once(vita, visit, approved_
 
 
 def test_the_qr_code_is_an_epc_transfer_and_only_for_a_sound_iban(monkeypatch):
+    made, euros, make_qr = [], Money(3025, "EUR"), segno.make_qr
     monkeypatch.setattr(
-        segno, "make_qr", lambda data, **_options: made.append(data) or segno.make("x")
+        segno, "make_qr", lambda data, **how: made.append(data) or make_qr(data, **how)
     )
-    made, euros = [], Money(3025, "EUR")
     assert epc_qr(
         PaymentMethod(account="NL79 DEMO 0000 0000 00", account_name=""), "Vita", euros, "GXF9T3Q"
     )

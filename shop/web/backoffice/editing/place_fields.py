@@ -14,7 +14,7 @@ _MOST = 500
 class _ListField(TypedField):
     def __init__(self, title: Any, **more: Any) -> None:
         super().__init__(title, blank=(), **more)
-        self._countries = getattr(more.get("_form"), "countries", None)
+        self._form = more.get("_form")
 
     def read(self, text: str) -> tuple[str, ...]:
         if len(parts := [part.strip() for part in text.split(",") if part.strip()]) > _MOST:
@@ -36,7 +36,8 @@ class RegionsField(_ListField):
         super().__init__("Districts or states", hint=hint, **more)
 
     def read_one(self, text: str) -> str:
-        countries = (self._countries and self._countries.data) or [current_shop().country]
+        typed = getattr(getattr(self._form, "countries", None), "data", None)
+        countries = typed or [current_shop().country]
         if found := next(filter(None, (find_region(each, text) for each in countries)), None):
             return found
         if not any(map(region_names, countries)):
