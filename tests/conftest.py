@@ -35,10 +35,20 @@ def pytest_report_header(config):
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--exhaustive"):
-        sweeps = [item for item in items if item.get_closest_marker("exhaustive")]
-        items[:] = [item for item in items if item not in sweeps]
-        config.hook.pytest_deselected(items=sweeps)
+    left_out = {item for item in items if _is_left_out(item, config)}
+    items[:] = [item for item in items if item not in left_out]
+    config.hook.pytest_deselected(items=list(left_out))
+
+
+def _is_left_out(item, config):
+    if item.get_closest_marker("exhaustive") and not config.getoption("--exhaustive"):
+        return True
+    if config.getoption("--database") == "sqlite":
+        return False
+    # The first run has done those that use no database, and those that name their own.
+    names_its_own = "database" in getattr(getattr(item, "callspec", None), "params", ())
+    uses_none = "database" not in item.fixturenames
+    return names_its_own or uses_none or bool(item.get_closest_marker("any_database"))
 
 
 @pytest.hookimpl(wrapper=True)

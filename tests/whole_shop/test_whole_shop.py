@@ -14,6 +14,7 @@ def test_the_books_stay_clean_whatever_happens_in_whatever_order(install, reques
 
 
 @pytest.mark.exhaustive
+@pytest.mark.any_database
 def test_it_finds_the_double_payment_when_evidence_is_not_held_against_approvals(
     install, monkeypatch
 ):
@@ -23,6 +24,7 @@ def test_it_finds_the_double_payment_when_evidence_is_not_held_against_approvals
 
 
 @pytest.mark.exhaustive
+@pytest.mark.any_database
 def test_it_finds_the_wrong_days_when_a_refund_ends_the_whole_membership(install, monkeypatch):
     def end_it_all(period, reason, by):
         period.stop(Standing.TAKEN_BACK, clock.now())

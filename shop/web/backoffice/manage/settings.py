@@ -13,7 +13,7 @@ from wtforms.validators import Regexp
 
 from shop.accounts.roles import Permission
 from shop.attention.problems import clear_problem
-from shop.catalog.models import Variant
+from shop.catalog.models import Pack, Variant
 from shop.catalog.pictures import Picture, store_picture
 from shop.core.contact import clean_email
 from shop.core.db import db
@@ -60,7 +60,7 @@ class Topic(Editor[Shop]):
         return str(self.title)
 
     def context(self, record: Shop) -> dict[str, Any]:
-        return {"topics": TOPICS}
+        return {"topics": TOPICS, "sells_supplies": first(Variant, Variant.pack == Pack.SACHETS)}
 
 
 class ShopForm(Form):
