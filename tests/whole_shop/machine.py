@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
 from tests.whole_shop.edits import EditRules
+from tests.whole_shop.meals import MealRules
 from tests.whole_shop.merchant import MerchantRules
 from tests.whole_shop.messages import MessageRules
 from tests.whole_shop.ordering import OrderingRules
@@ -18,7 +19,7 @@ def run_whole_shop(install, *, runs, with_seed=1, shrink=False):
     """Gives a count of what was done. Each run starts from a fresh shop."""
 
     @seed(with_seed)
-    class WholeShop(OrderingRules, EditRules, MessageRules, PlanRules, MerchantRules):
+    class WholeShop(OrderingRules, EditRules, MessageRules, PlanRules, MealRules, MerchantRules):
         pass
 
     WholeShop.install, WholeShop.tally = install, Counter()

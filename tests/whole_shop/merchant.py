@@ -9,6 +9,7 @@ from hypothesis.stateful import precondition, rule
 from shop.catalog.bulk_edits import Action, edit_in_bulk, fingerprint, planned_edits
 from shop.sales.paying.claims import report_old_claims
 from shop.sales.upkeep.due_work import expire_due, make_renewals, send_reminders
+from shop.sales.upkeep.meal_work import book_standing_orders
 from shop.shops.current import current_shop
 from tests.support.shopping import change, change_shop, variant
 from tests.whole_shop.base import Base
@@ -36,6 +37,7 @@ class MerchantRules(Base):
             with self.attempt("sweep"):
                 for task in (expire_due, send_reminders, make_renewals, report_old_claims):
                     task()
+                book_standing_orders()
 
     def _in_bulk(self, what, sold):
         how = (Action.ADD_STOCK, 3) if what == "restock" else (Action.LOWER_PRICE, Decimal("12.5"))
