@@ -181,6 +181,8 @@ class Order(Priced, ShopRecord):
     currency: Mapped[Currency]
     tax_included: Mapped[bool]
     shipping: Mapped[Minor] = mapped_column(default=0)
+    # The lasting id of its shipping method. None from before that was kept.
+    shipping_id: Mapped[str | None]
     provider: Mapped[str] = mapped_column(default="")
     coupon_code: Mapped[str] = mapped_column(default="")
     coupon_id: Mapped[int | None] = mapped_column(ForeignKey("coupons.id"), index=True)
@@ -252,6 +254,13 @@ class Order(Priced, ShopRecord):
         for name, amount in (sums | {"subtotal": sums["subtotal"] - charges}).items():
             setattr(self, name, amount)
         self.shipping = charges
+
+    @property
+    def ships_by(self) -> str:
+        """The id of its shipping method, which was once only its name."""
+        if self.shipping_id is not None:
+            return self.shipping_id
+        return self.shipping_line.title if self.shipping_line else ""
 
     def can_move_to(self, status: OrderStatus) -> bool:
         return status in MOVES[self.status]

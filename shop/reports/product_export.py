@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urljoin
 
-from sqlalchemy import select
+from sqlalchemy import case, select
 
 from shop.catalog.browsing import IS_GOODS
 from shop.catalog.models import Category, Product, Variant
@@ -48,7 +48,10 @@ def products(_period: Period) -> Rows:
         "Variant image",
     )
     media = urljoin(shop_url(current_shop()), f"/media/{current_shop().id}/")
-    query = select(Product.id, Product.pictures, *_PRODUCT.values()).outerjoin(Product.category)
+    columns: dict[str, Any] = dict(_PRODUCT)
+    if classes := current_shop().tax_class_names:
+        columns["Tax class"] = case(classes, value=Product.tax_class, else_=Product.tax_class)
+    query = select(Product.id, Product.pictures, *columns.values()).outerjoin(Product.category)
     for batch in batches(query.where(IS_GOODS), Product.id):
         variants = _variants([row[0] for row in batch])
         for product_id, pictures, slug, title, *details in batch:

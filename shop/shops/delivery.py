@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from shop.core.contact import Address
 from shop.shops.current import current_shop
 from shop.shops.places import Destination, closest, missing_part
 from shop.shops.selling_rules import DeliveryArea, ShippingMethod
@@ -14,6 +15,9 @@ class Reach:
     takes_cash: bool
     # The field of the address that its price still waits for.
     missing: str | None
+
+    def method_with_id(self, method_id: str) -> ShippingMethod | None:
+        return next((method for method in self.methods if method.id == method_id), None)
 
     def method(self, name: str) -> ShippingMethod | None:
         """The one named, or else the first delivery. A pickup never stands in for one."""
@@ -43,6 +47,13 @@ def limits_delivery() -> bool:
 
 def is_pickup(method_name: str | None) -> bool:
     return any(each.pickup and each.name == method_name for each in current_shop().shipping_methods)
+
+
+def name_of_method(method_id: str, address: Address | None) -> str | None:
+    """What the method is called today, where it still reaches that address."""
+    to = Destination.of(address) if address else Destination(current_shop().country)
+    method = reach_of(to).method_with_id(method_id)
+    return method.name if method else None
 
 
 def countries_reached() -> set[str] | None:

@@ -17,6 +17,7 @@ class Feature(StrEnum):
     PLANS = "plans"
     TIERS = "tiers"
     MEALS = "meals"
+    SUPPLIES = "supplies"
     APPS = "apps"
     WEBHOOKS = "webhooks"
 

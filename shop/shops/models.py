@@ -87,6 +87,10 @@ class Shop(Base):
     supply_terms: Mapped[tuple[SupplyTerm, ...]] = mapped_column(
         Document(tuple[SupplyTerm, ...]), default=DEFAULT_TERMS
     )
+    # No longer sold, but still renewed for the supplies that are on them.
+    former_terms: Mapped[tuple[SupplyTerm, ...]] = mapped_column(
+        Document(tuple[SupplyTerm, ...]), default=(), server_default="[]"
+    )
     hours_to_pay: Mapped[int] = mapped_column(default=48)
     grace_days: Mapped[int] = mapped_column(default=0)
     renewal_notice_days: Mapped[int] = mapped_column(default=7)
@@ -120,6 +124,19 @@ class Shop(Base):
 
     def supply_term(self, days: int | None) -> SupplyTerm | None:
         return next((term for term in self.supply_terms if term.days == days), None)
+
+    def kept_term(self, days: int) -> SupplyTerm:
+        """A supply's own, whether or not it is still sold."""
+        known = (term for term in (*self.supply_terms, *self.former_terms) if term.days == days)
+        return next(known, SupplyTerm(days))
+
+    @property
+    def all_shipping_methods(self) -> list[ShippingMethod]:
+        return [*self.shipping_methods, *(m for area in self.delivery_areas for m in area.methods)]
+
+    @property
+    def tax_class_names(self) -> dict[str, str]:
+        return {rate.tax_class: rate.class_name for rate in self.tax_rates}
 
     def payment_method(self, provider: str | None) -> PaymentMethod | None:
         return next((m for m in self.payment_methods if m.provider == provider), None)

@@ -42,8 +42,14 @@ DEFAULT_TERMS = (
 @dataclass(frozen=True, slots=True)
 class TaxRate:
     percent: Decimal
+    # What products know the class by: its first name, which outlasts any later one.
     tax_class: str = STANDARD_TAX_CLASS
     country: str | None = None
+    renamed_to: str = ""
+
+    @property
+    def class_name(self) -> str:
+        return self.renamed_to or self.tax_class
 
 
 def tax_percent(rates: Iterable[TaxRate], tax_class: str, country: str) -> Decimal:
@@ -67,6 +73,13 @@ class ShippingMethod:
     description: str = ""
     # The customer fetches it, so it needs no address and is offered everywhere.
     pickup: bool = False
+    # Empty until it is renamed.
+    key: str = ""
+
+    @property
+    def id(self) -> str:
+        """What orders and supplies know it by: its first name, which outlasts any later one."""
+        return self.key or self.name
 
     def reaches(self, country: str) -> bool:
         return not self.countries or country in self.countries

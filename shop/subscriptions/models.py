@@ -53,9 +53,12 @@ class Supply:
     name: str
     phone: str
     address: Address | None
+    # The id of a shipping method. Empty where the shop had none.
     shipping: str
     provider: str
     language: str | None
+    # The deliveries that were skipped since the last, oldest first, so that each can be undone.
+    skipped: tuple[datetime, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

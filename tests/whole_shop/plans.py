@@ -88,13 +88,22 @@ class PlanRules(Base):
                 meal_plans.cancel_meal_plan(meals, "", by=meals.customer)
 
     @with_an_order(has_subscription("supply"))
-    @rule(pick=picks, action=st.sampled_from(["skip", "pause", "resume", "change", "cancel"]))
+    @rule(
+        pick=picks,
+        action=st.sampled_from(["skip", "undo", "move", "pause", "resume", "change", "cancel"]),
+    )
     def change_a_supply(self, pick, action):
         supply = self.subscription("supply", pick)
         with self.attempt(f"supply: {action}"):
             if action == "skip":
                 day = current_shop().day_of(supply.ends_at).isoformat()
                 supplies.skip_delivery(supply, delivery=day, by=None)
+            elif action == "undo":
+                day = current_shop().day_of((supply.supply.skipped or [clock.now()])[-1])
+                supplies.undo_skip(supply, delivery=day.isoformat(), by=None)
+            elif action == "move":
+                supplies.move_delivery(supply, current_shop().today + pick * DAY, by=None)
+                supplies.change_items(supply, {supply.supply.items[0].variant_id: pick}, by=None)
             elif action == "change":
                 supplies.change_supply(supply, term_days=60, address=None, by=None)
             else:

@@ -72,6 +72,7 @@ class Cells:
             self.mark = self.mark or "."
         self._tax_classes = {fold(rate.tax_class): rate.tax_class for rate in shop.tax_rates}
         self._tax_classes |= {name: name for name in (STANDARD_TAX_CLASS, UNTAXED_CLASS)}
+        self._tax_classes |= {fold(name): key for key, name in shop.tax_class_names.items()}
         # Pairs of a name's column, or the name itself, and a value's column.
         self.option_columns: list[tuple[int | str, int]] = []
         parts = [option_part(heading) for heading in named.headings]

@@ -7,11 +7,13 @@ from enum import StrEnum
 
 from flask_babel import gettext as _
 
+from shop.catalog.models import Listing, Pack
 from shop.catalog.pictures import Tie, ties_for
 from shop.core.text import fold
 from shop.imports.products.drafts import ProductDraft, ProductFile, VariantDraft
 from shop.imports.products.stored import Catalogue, Values, pair_variants
 from shop.imports.tables import Problem, Unreadable
+from shop.subscriptions.supplies import supplies_by_variant
 
 
 class Outcome(StrEnum):
@@ -85,8 +87,30 @@ def plan_import(file: ProductFile, *, keep_stock: Set[int] = frozenset()) -> Pla
                 message = _("This product gets options, so its variant without any goes off sale.")
                 plan.warnings.append(Problem(draft.row, message))
             plan.products.append(change)
+    _mind_supplies(plan)
     plan.problems.sort(key=lambda problem: problem.row)
     return plan
+
+
+def _mind_supplies(plan: Plan) -> None:
+    sachets = [
+        (product, variant)
+        for product in plan.products
+        for variant in product.variants
+        if variant.before.get("pack") == Pack.SACHETS
+    ]
+    counts = supplies_by_variant() if sachets else {}
+    for product, variant in sachets:
+        if not (count := counts.get(variant.before["id"])):
+            continue
+        unlisted = product.values.get("listing", Listing.PUBLISHED) != Listing.PUBLISHED
+        said = f"Live supplies with this: {count}."
+        if "pack" in variant.values:
+            plan.problems.append(Problem(product.row, f"{said} It has to stay sachets."))
+        elif unlisted or variant.values.get("archived"):
+            plan.warnings.append(Problem(product.row, f"{said} They will no longer get it."))
+        elif "price" in variant.values:
+            plan.warnings.append(Problem(product.row, f"{said} They will renew at the new price."))
 
 
 def _ties(

@@ -1,5 +1,6 @@
 """Changing what an order is charged for delivery, and for paying at the door."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from flask_babel import gettext as _
@@ -13,7 +14,7 @@ from shop.sales.editing.changes import Edit
 from shop.sales.editing.lines import set_price
 from shop.sales.placing.order_lines import line_row
 from shop.shops.current import current_shop
-from shop.shops.delivery import Reach, limits_delivery, reach_of
+from shop.shops.delivery import Reach, limits_delivery, name_of_method, reach_of
 from shop.shops.places import Destination
 from shop.shops.selling_rules import STANDARD_TAX_CLASS, ShippingMethod, tax_percent
 
@@ -24,8 +25,9 @@ def reach_at(address: Address | None) -> Reach:
 
 def new_delivery(order: Order, edit: Edit, address: Address | None) -> ShippingMethod | None:
     """None while the order's own still holds: the same method, at an address that it suits."""
-    current = order.shipping_line.title if order.shipping_line else ""
-    wanted = current if edit.shipping is None else edit.shipping
+    sold_as = order.shipping_line.title if order.shipping_line else ""
+    current = name_of_method(order.ships_by, order.address) or sold_as
+    wanted = current if edit.shipping in (None, sold_as) else edit.shipping
     before, after = reach_at(order.address), reach_at(address)
     was, now = ([each for each in at.methods if each.name == current] for at in (before, after))
     still_holds = wanted == current and was == now and (now or before.methods == after.methods)
@@ -33,11 +35,13 @@ def new_delivery(order: Order, edit: Edit, address: Address | None) -> ShippingM
         return None
     if still_holds:
         is_fetched = bool(current) and address is None
-        return ShippingMethod(current or _("Delivery"), edit.delivery or 0, pickup=is_fetched)
+        name = current or _("Delivery")
+        return ShippingMethod(name, edit.delivery or 0, pickup=is_fetched, key=order.ships_by)
     method = after.method(wanted)
     if edit.delivery is not None:
-        name = method.name if method else _("Delivery")
-        return ShippingMethod(name, edit.delivery, pickup=bool(method and method.pickup))
+        return replace(
+            method or ShippingMethod(_("Delivery")), price=edit.delivery, free_above=None
+        )
     if method is None and limits_delivery():
         raise Refusal(_("We do not deliver to that address."))
     return method
@@ -57,6 +61,8 @@ def charge_delivery(order: Order, method: ShippingMethod) -> None:
     line = old or OrderLine(**line_row(LineKind.SHIPPING, method.name, priced))
     by_coupon = priced.subtotal if old and old.coupon_discount else 0
     line.title, line.uncharged = method.name, Decimal(0)
+    is_listed = any(each.id == method.id for each in current_shop().all_shipping_methods)
+    order.shipping_id = method.id if is_listed else ""
     set_price(order, line, Item(priced.subtotal, 1, tax), (0, by_coupon, 0, 0))
     if old is None:
         order.lines.append(line)

@@ -197,5 +197,5 @@ def _follow_with_supply(
     if is_first and bought_again:
         supply = replace(supply, items=supply_items(order))
     if is_first and delivery:
-        supply = replace(supply, shipping=delivery.name)
+        supply = replace(supply, shipping=order.ships_by)
     subscription.supply = supply

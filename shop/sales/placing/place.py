@@ -201,6 +201,7 @@ def _order(seen: Preview, buyer: Buyer, origin: Origin) -> Order:
         currency=seen.currency,
         tax_included=seen.quote.tax_included,
         shipping=seen.quote.shipping,
+        shipping_id=seen.shipping_id,
         provider=seen.provider.key if seen.provider and seen.quote.total else "",
         coupon_code=seen.coupon_code,
         coupon_id=seen.coupon.id if seen.coupon else None,

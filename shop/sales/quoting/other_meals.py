@@ -19,6 +19,8 @@ def other_meals(first: "Preview", price: Callable[[Selection], "Preview"]) -> li
             meal_day=meal.day,
             meal_window=meal.window,
             country=chosen.country,
+            region=chosen.region,
+            postal_code=chosen.postal_code,
             provider=first.provider.key if first.provider else chosen.provider,
             vouchers=AS_MANY_AS_FIT if chosen.vouchers else 0,
         )

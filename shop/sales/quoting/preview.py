@@ -81,6 +81,12 @@ class Preview:
         return self.shipping_method is not None and self.shipping_method.pickup
 
     @property
+    def shipping_id(self) -> str:
+        """Empty for a charge that is none of the shop's methods."""
+        method = self.shipping_method
+        return method.id if method and method in self.shipping_methods else ""
+
+    @property
     def needs_address(self) -> bool:
         return self.is_handed_over and not self.is_picked_up
 
@@ -185,6 +191,8 @@ def _add_items(seen: Preview, buyer: Buyer) -> None:
     seen.lines, seen.withdrawn = load_lines(selection.items, buyer.customer_id, seen.country)
     if shop.supply_terms and any(line.item.is_supply for line in seen.lines):
         seen.term = shop.supply_term(selection.term_days) or shop.supply_terms[0]
+        if seen.renews and selection.term_days:
+            seen.term = shop.kept_term(selection.term_days)
     if seen.lines and (dish := seen.lines[0]).kitchen_id and dish.menu:
         seen.meal = meal_slot(
             dish.kitchen_id,

@@ -23,7 +23,7 @@ from shop.orders.models import Origin
 from shop.sales.placing.place import place
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.kitchen_room import KitchenFull, room_at
-from shop.sales.quoting.obstacles import obstacles
+from shop.sales.quoting.obstacles import missing_of_address, obstacles
 from shop.sales.quoting.preview import preview
 from shop.shops.current import current_shop
 from shop.shops.formats import format_money
@@ -197,6 +197,8 @@ def _free_of_charge(selection: Selection, buyer: Buyer) -> str:
         raise NotCovered(seen.quote.total)
     for obstacle in obstacles(seen):
         raise NotBooked(obstacle.message, Cause.KITCHEN)
+    if missing_of_address(seen):
+        raise NotBooked(_("Enter a delivery address."), Cause.KITCHEN)
     return seen.fingerprint
 
 

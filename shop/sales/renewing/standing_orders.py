@@ -25,6 +25,7 @@ from shop.sales.settling.withdrawal import withdraw_order
 from shop.sales.undoing.cancel import customer_may_cancel
 from shop.shops.formats import format_money
 from shop.shops.phrases import translated
+from shop.shops.places import Destination, fit, missing_part
 from shop.subscriptions.standing import (
     DayState,
     MealDay,
@@ -175,9 +176,19 @@ def _require_possible(customer: User, wish: Wish, others: list[StandingOrder]) -
             "%(name)s is closed on %(day)s.", name=translated(kitchen.name), day=_named(closed)
         )
         raise Refusal(message, field="weekdays")
+    _require_in_zone(wish)
     _require_a_dish(wish)
     if db.session.scalar(spendable_count(customer.id)):
         _require_covered(customer, wish)
+
+
+def _require_in_zone(wish: Wish) -> None:
+    zone, to = wish.kitchen.zone, Destination.of(wish.address)
+    if missing := missing_part([zone], to):
+        raise Refusal(_("Fill this in, so that we can deliver."), field=missing)
+    if not fit(zone, to):
+        message = _("%(name)s does not deliver to that address.", name=wish.kitchen.name)
+        raise Refusal(message, field="postal_code" if zone.postcodes else "region")
 
 
 def _require_a_dish(wish: Wish) -> None:

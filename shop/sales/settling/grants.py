@@ -154,7 +154,7 @@ def _start_supply(order: Order, term_days: int) -> Subscription:
             name=order.name,
             phone=order.phone,
             address=order.address,
-            shipping=order.shipping_line.title if order.shipping_line else "",
+            shipping=order.ships_by,
             provider=order.provider,
             language=order.language,
         ),

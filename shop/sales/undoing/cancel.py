@@ -17,8 +17,7 @@ from shop.sales.settling.holds import release_holds
 from shop.sales.settling.withdrawal import withdraw_order
 from shop.subscriptions.models import Subscription, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription
-from shop.subscriptions.shop_days import days_after
-from shop.subscriptions.supplies import schedule_delivery
+from shop.subscriptions.supplies import skip_one
 from shop.transfers.doubts import doubted_on
 
 
@@ -51,8 +50,7 @@ def cancel_order(order: Order, reason: str, *, by: Actor | None) -> None:
     withdraw_order(order, reason, by=by)
     if skips_a_delivery:
         supply = one(Subscription, Subscription.id == order.subscription_id)
-        if supply.ends_at and order.term_days:
-            schedule_delivery(supply, days_after(supply.ends_at, order.term_days))
+        skip_one(supply, order.term_days or 0)
     mail_about(order, "order_cancelled", reason=reason)
 
 

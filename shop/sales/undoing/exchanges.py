@@ -26,6 +26,7 @@ from shop.sales.placing.place import place
 from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
 from shop.shops.current import current_shop
+from shop.shops.delivery import name_of_method
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +71,7 @@ def send_instead(
             Choice(number, each.line.product_id or 0, each.variant_id, int(each.quantity))
         )
         prices[number] = 0 if free else max(0, new - old)
-    method = order.shipping_line.title if order.shipping_line else ""
+    method = name_of_method(order.ships_by, order.address) or ""
     buyer = Buyer(order.customer_id, order.email, order.name, order.phone, order.address)
     with force_locale(order.language or current_shop().language):
         replacement = place(

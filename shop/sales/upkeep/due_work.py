@@ -29,6 +29,7 @@ from shop.sales.renewing.reminders import (
     what_is_on_offer,
 )
 from shop.sales.renewing.saved_cards import renew_by_card
+from shop.sales.renewing.stuck_supplies import report_stuck_supplies
 from shop.sales.renewing.supplies import renew_supply
 from shop.sales.undoing.cancel import expire_order
 from shop.subscriptions.memberships import close, drop_to_free, follow_periods, lapse_boundary
@@ -83,7 +84,9 @@ def send_reminders() -> int:
 def make_renewals() -> int:
     due = _active(SubscriptionKind.SUPPLY, Subscription.notice_at <= clock.now())
     with _raising_at_the_end() as faults:
-        return _in_batches(due, _each(renew_supply), faults)
+        made = _in_batches(due, _each(renew_supply), faults)
+        report_stuck_supplies()
+        return made
 
 
 def _active(kind: SubscriptionKind, due: ColumnElement[bool]) -> Select[Subscription]:

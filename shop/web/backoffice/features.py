@@ -20,6 +20,7 @@ _ABOUT = {
     Feature.PLANS: ("Plans", "Memberships and packs of meals, sold by the month or year."),
     Feature.TIERS: ("Member prices", "Levels of membership, each with its own discount."),
     Feature.MEALS: ("Cooked meals", "Kitchens, their delivery zones and their daily lists."),
+    Feature.SUPPLIES: ("Supplies", "The list of goods that customers get again every few months."),
     Feature.APPS: ("Your own app", "Keys and settings for an app that sells through this shop."),
     Feature.WEBHOOKS: ("Links to other systems", "Tell another system of each sale as it happens."),
 }

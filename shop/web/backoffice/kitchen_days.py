@@ -15,7 +15,7 @@ from shop.catalog.models import Product
 from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.core.text import ascii_digits
-from shop.sales.renewing.merchant_edits import TouchesSubscribers, minding_subscribers
+from shop.sales.renewing.merchant_edits.minding import TouchesSubscribers, minding_subscribers
 from shop.sales.undoing import closing
 from shop.shops.current import current_shop
 from shop.web.access import requires

@@ -19,6 +19,7 @@ _MENU = {
         "admin.refunds.index": "Refunds",
         "admin.kitchen_lists.show": "Kitchen lists",
         "admin.standing_orders.index": "Standing orders",
+        "admin.supplies.index": "Supplies",
         "admin.customers.index": "Customers",
     },
     "Catalogue": {
@@ -62,6 +63,7 @@ _PART_OF = {
     "admin.tiers.index": Feature.TIERS,
     "admin.kitchen_lists.show": Feature.MEALS,
     "admin.standing_orders.index": Feature.MEALS,
+    "admin.supplies.index": Feature.SUPPLIES,
     "admin.kitchens.index": Feature.MEALS,
     "admin.zones.index": Feature.MEALS,
     "admin.api_access.show": Feature.APPS,

@@ -23,6 +23,7 @@ from shop.plans.models import Plan
 from shop.reports.work import MOST_COUNTED, THIS_SHOP, count_of, work_lists
 from shop.shops.current import current_shop
 from shop.shops.features import AskedFor, Feature
+from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.web.sessions import signed_in_user
 
 # A shop that has any of these uses the feature.
@@ -32,6 +33,7 @@ _SIGNS_OF_USE: dict[Feature, tuple[type[ShopRecord], ...]] = {
     Feature.PLANS: (Plan,),
     Feature.TIERS: (Tier,),
     Feature.MEALS: (Kitchen, Zone),
+    Feature.SUPPLIES: (Subscription,),
     Feature.APPS: (ApiKey,),
     Feature.WEBHOOKS: (Endpoint,),
 }
@@ -95,9 +97,14 @@ def _statement(role: Role) -> Select[*tuple[Any, ...]]:
     return select(
         LAST_SWEEP.scalar_subquery().label("swept_at"),
         *(count_of(work).label(work.key) for work in work_lists(role)),
-        *(or_(*map(_any, _SIGNS_OF_USE[each])).label(f"uses_{each}") for each in Feature),
+        *(_is_used(each).label(f"uses_{each}") for each in Feature),
         *(_any(AskedFor, AskedFor.feature == each).label(f"asked_{each}") for each in Feature),
     ).execution_options(**ALL_SHOPS)
+
+
+def _is_used(feature: Feature) -> ColumnElement[bool]:
+    only = [Subscription.kind == SubscriptionKind.SUPPLY] if feature is Feature.SUPPLIES else []
+    return or_(*(_any(model, *only) for model in _SIGNS_OF_USE[feature]))
 
 
 def _any(model: type[ShopRecord], *conditions: ColumnElement[bool]) -> ColumnElement[bool]:

@@ -13,7 +13,7 @@ from shop.catalog.browsing import dishes_of
 from shop.catalog.kitchens import WEEKDAYS, Kitchen, MealWindow, open_kitchens, weekday_name
 from shop.catalog.menus import Diet, voucher_dishes
 from shop.catalog.models import Variant
-from shop.core.contact import clean_phone
+from shop.core.contact import valid_phone
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.text import whole_number
@@ -22,6 +22,7 @@ from shop.orders.models import Order, OrderKind
 from shop.sales.renewing.standing_orders import Wish
 from shop.shops.current import current_shop
 from shop.shops.phrases import translated, translated_label
+from shop.shops.places import Destination, fit
 from shop.subscriptions.standing import StandingOrder
 from shop.vouchers.benefits import benefits_at
 from shop.vouchers.rules import MOST_PER_ORDER
@@ -49,7 +50,8 @@ class ScheduleForm(AddressForm):
         kitchens = open_kitchens()
         data = _as_it_stands(standing) if standing else _first_guess(customer, kitchens, others)
         data["kitchen"] = request.args.get("kitchen", data["kitchen"])
-        super().__init__(home_only=True, data=data)
+        is_zoned = any(each.zone.regions or each.zone.postcodes for each in kitchens)
+        super().__init__(home_only=True, local=is_zoned, data=data)
         self.cook = next((each for each in kitchens if each.uid == self.kitchen.data), None)
         shown = self.cook or next(iter(kitchens), None)
         self.weekdays.choices = [SelectChoice(str(day), weekday_name(day)) for day in WEEKDAYS]
@@ -81,7 +83,7 @@ class ScheduleForm(AddressForm):
             window=MealWindow(self.window.data),
             kitchen=self.cook,
             address=self.address(),
-            phone=clean_phone(self["phone"].data, current_shop().country),
+            phone=valid_phone(self["phone"].data, current_shop().country),
             variant_id=(whole_number(self.dish.data) or -1) if self.dish.data else None,
             diet=chosen(Diet, self.diet.data) or Diet.ANY,
             count=int(self.count.data),
@@ -117,9 +119,11 @@ def _first_guess(
     meals = orders_of(customer).where(Order.kind == OrderKind.MEAL)
     last = db.session.scalars(meals.limit(1)).first()
     benefits = benefits_at(customer.id, *kitchens)
+    home = Destination.of(customer.addresses[0]) if customer.addresses else None
     kitchen = min(
         kitchens,
         key=lambda each: (
+            bool(home and not fit(each.zone, home)),
             not benefits.admit_to(each) or bool(benefits.fee_at(each)),
             not (last and last.kitchen_id == each.id),
         ),

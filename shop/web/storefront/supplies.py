@@ -1,12 +1,8 @@
 """Managing a renewing supply."""
 
-from dataclasses import asdict
-
 from flask import Blueprint, flash, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
-from flask_babel import lazy_gettext as _l
-from wtforms import SelectChoice, SelectField
 
 from shop.core.errors import NotFound
 from shop.core.scope import every, one
@@ -14,19 +10,16 @@ from shop.orders.finding import may_see
 from shop.orders.models import Order
 from shop.payments.gateways.mandates import mandate_of
 from shop.sales.renewing import supplies
+from shop.sales.renewing.next_delivery import next_delivery
 from shop.sales.renewing.saved_cards import open_renewal, stop_renewing
-from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionKind
+from shop.subscriptions.supplies import skips_to_undo
 from shop.web.access import ask_to_sign_in, public
 from shop.web.responses import go_to
 from shop.web.sessions import viewer
-from shop.web.storefront.address_form import ADDRESS_FIELDS, AddressForm
+from shop.web.storefront.supply_form import SupplyForm
 
 blueprint = Blueprint("supplies", __name__, url_prefix="/supplies")
-
-
-class SupplyForm(AddressForm):
-    term_days = SelectField(_l("Deliver every"), coerce=int)
 
 
 @blueprint.route("/<token>", methods=["GET", "POST"])
@@ -35,24 +28,16 @@ def show(token: str) -> ResponseReturnValue:
     subscription = _visible(token)
     supply = subscription.supply
     assert supply
-    typed = asdict(supply.address) if supply.address else {}
-    form = SupplyForm(data={"term_days": supply.term_days, **typed})
-    form.term_days.choices = [
-        SelectChoice(str(term.days), _("%(days)d days", days=term.days))
-        for term in current_shop().supply_terms
-    ]
-    for name in () if supply.address else ("name", *ADDRESS_FIELDS):
-        delattr(form, name)
+    form = SupplyForm(subscription, supply)
     if form.accepted():
         with form.showing_refusals():
-            address = form.address() if supply.address else None
-            supplies.change_supply(
-                subscription, term_days=form.term_days.data, address=address, by=viewer()
-            )
+            form.save(viewer())
             return _done(token, _("Your changes apply from the next delivery."))
     return form.page(
         "storefront/supplies/show.html",
         subscription=subscription,
+        coming=next_delivery(subscription, supply) if subscription.is_running else None,
+        skipped=skips_to_undo(subscription),
         renewal=open_renewal(subscription),
         mandate=mandate_of(subscription),
         orders=every(Order, Order.subscription_id == subscription.id, order_by=Order.id.desc()),
@@ -66,6 +51,13 @@ def skip(token: str) -> ResponseReturnValue:
     if supplies.skip_delivery(_visible(token), delivery=delivery, by=viewer()):
         return _done(token, _("That delivery is skipped."))
     return _done(token, _("Your next delivery has already moved. Its new date is below."))
+
+
+@blueprint.post("/<token>/skip-undoing")
+@public
+def undo_skip(token: str) -> ResponseReturnValue:
+    supplies.undo_skip(_visible(token), delivery=request.form.get("delivery", ""), by=viewer())
+    return _done(token, _("Your next delivery is shown below."))
 
 
 @blueprint.post("/<token>/pause")

@@ -181,6 +181,16 @@ def test_what_could_never_be_booked_is_refused(me, asked, said):
         stand(**asked)
 
 
+def test_an_address_outside_the_kitchens_zone_is_refused_and_later_told_of(me, time):
+    stand()
+    change(kitchen().zone, postcodes=("5600",))
+    with pytest.raises(Refusal, match="does not deliver to that address"):
+        stand(window=DINNER)
+    set_clock(time, 6, 11)
+    book_standing_orders()
+    assert "does not deliver to that address" in letters("meal_not_booked")[0].text
+
+
 @pytest.mark.parametrize("day", [7, 10])
 def test_a_skip_and_its_undoing_act_once_whether_or_not_the_meal_is_booked_yet(me, time, day):
     stand()

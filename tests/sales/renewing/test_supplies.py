@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import pytest
 
+from shop.catalog.models import Pack, Product, Variant
 from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.scope import one
@@ -10,7 +11,7 @@ from shop.sales.placing.place import place
 from shop.sales.renewing import supplies
 from shop.sales.upkeep.due_work import expire_due, make_renewals
 from shop.subscriptions.models import Subscription
-from tests.support.shopping import buy, buyer, change, claim, goods, mail, pay, variant
+from tests.support.shopping import buy, buyer, change, claim, goods, mail, pay, save, variant
 
 DAY = timedelta(days=1)
 
@@ -120,3 +121,47 @@ def test_a_renewal_that_breaks_is_reported_and_the_others_are_made(supply, time)
     with pytest.raises(Refusal):
         make_renewals()
     assert [each.recipient for each in mail("renewal_due")] == ["second@example.com"]
+
+
+def test_the_page_shows_the_next_date_and_price_and_changes_items_and_date(
+    supply, visit, vita, time
+):
+    zinc = save(Product(title="Zinc", slug="zn", variants=[Variant(price=1000, pack=Pack.SACHETS)]))
+    guest, own = visit(), f"quantity-{variant('vitamin-d3').id}"
+    assert "Total €108.89" in guest.get(f"/supplies/{supply.token}").read("#price")
+    day = vita.today + 10 * DAY
+    page = guest.press("Save", {own: "2"}, add=zinc.variants[0].id, deliver_on=day)
+    assert "Total €229.88" in page.read("#price")
+    assert vita.day_of(supply.ends_at) == day
+    guest.press("Save", {own: "0"})
+    assert renewal(supply, time).total == 1210
+
+
+@pytest.mark.parametrize(
+    ("typed", "said"),
+    [
+        ({"quantity-1": "0"}, "Keep at least one item"),
+        ({"quantity-1": "many"}, "Choose a quantity"),
+        ({"quantity-1": "3", "deliver_on": "2001-01-01"}, "from today on"),
+        ({"add": "2"}, "for sale"),
+    ],
+)
+def test_a_mistake_on_a_supplys_page_changes_nothing(supply, visit, typed, said):
+    before, guest = (supply.supply, supply.ends_at), visit()
+    guest.get(f"/supplies/{supply.token}")
+    page = guest.press("Save", typed, city="Breda")
+    assert (said in page, page.value("city")) == (True, "Breda")
+    assert (supply.supply, supply.ends_at) == before
+
+
+def test_skips_are_undone_one_by_one_and_a_stale_form_undoes_none(supply, visit, time):
+    due, guest = supply.ends_at, visit()
+    stale = guest.get(f"/supplies/{supply.token}").form("Save")
+    for _skip in range(2):
+        guest.press("Skip")
+    undo = guest.page.form("Undo")
+    for form in (stale, undo, undo):
+        guest.post(*form)
+    assert supply.ends_at == due + 30 * DAY
+    time.move_to(due + 2 * DAY)
+    assert "You skipped" not in guest.get(f"/supplies/{supply.token}")

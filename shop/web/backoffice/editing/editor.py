@@ -13,7 +13,7 @@ from shop.accounts.roles import Permission
 from shop.audit import log as audit
 from shop.core.db import db
 from shop.core.errors import Refusal
-from shop.sales.renewing.merchant_edits import TouchesSubscribers, minding_subscribers
+from shop.sales.renewing.merchant_edits.minding import TouchesSubscribers, minding_subscribers
 from shop.web.backoffice.editing.fields import RowsField
 from shop.web.backoffice.editing.merging import clashes, digest, edits, plain
 from shop.web.forms import Form
@@ -57,6 +57,10 @@ class Editor(Generic[Record]):
     def context(self, record: Record) -> dict[str, Any]:
         return {}
 
+    def subscribers(self, record: Record) -> str:
+        """Says above the form how many live subscriptions an edit would reach."""
+        return ""
+
     def is_saving(self) -> bool:
         """False when a button only asks for the form again."""
         return True
@@ -75,7 +79,7 @@ class Editor(Generic[Record]):
                 self._save(record, form, shown, is_new=is_new)
                 flash(_("Saved."))
                 return go_to(self.url_after_saving(record))
-        context = {} if is_new else self.context(record)
+        context = {} if is_new else self.context(record) | {"reaches": self.subscribers(record)}
         return self.page(form, title=title, record=record, is_new=is_new, shown=shown, **context)
 
     def _form(self, record: Record, **arguments: Any) -> Form:
@@ -143,7 +147,8 @@ def _described(edited: Mapping[str, Any], before: Form, after: Form) -> str:
 
 def _as_text(field: Field) -> str:
     if isinstance(field, RowsField):
-        rows = (" ".join(_as_text(each) for each in row.form) for row in field.filled())
+        cells = ([each for each in row.form if each.type != "KeyField"] for row in field.filled())
+        rows = (" ".join(map(_as_text, row)) for row in cells)
         return " | ".join(rows)[: 4 * _LONGEST_LOGGED]
     if choices := getattr(field, "choices", None):
         names = {choice.value: choice.label for choice in choices}

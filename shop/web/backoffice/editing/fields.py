@@ -8,7 +8,7 @@ from enum import Enum
 from typing import Any
 
 from flask_babel import gettext as _
-from wtforms import Field, FieldList, FormField, SelectChoice, SelectField
+from wtforms import Field, FieldList, FormField, HiddenField, SelectChoice, SelectField
 from wtforms import Form as RowForm
 from wtforms.widgets import TextArea, TextInput
 
@@ -227,6 +227,13 @@ class TicksField(Field):
         if self.find:
             found = {self.find(name.strip()) for name in typed.split(",") if name.strip()}
             self.data = tuple(sorted({*self.data, *found}))
+
+
+class KeyField(HiddenField):
+    """The lasting id of what a row shows. A new row has none."""
+
+    def __init__(self, **more: Any) -> None:
+        super().__init__(filters=[lambda key: key or ""], **more)
 
 
 class RowsField(FieldList):  # type: ignore[type-arg]

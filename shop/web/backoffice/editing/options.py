@@ -45,6 +45,6 @@ def time_zones() -> list[tuple[str, str]]:
 
 
 def tax_classes() -> list[tuple[str, str]]:
-    known = dict.fromkeys([STANDARD_TAX_CLASS, *(r.tax_class for r in current_shop().tax_rates)])
+    known = {STANDARD_TAX_CLASS: STANDARD_TAX_CLASS} | current_shop().tax_class_names
     known.pop(UNTAXED_CLASS, None)
-    return [*((name, label(name)) for name in known), (UNTAXED_CLASS, _("No tax"))]
+    return [*((key, label(name)) for key, name in known.items()), (UNTAXED_CLASS, _("No tax"))]

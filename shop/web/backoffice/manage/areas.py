@@ -13,14 +13,15 @@ from shop.audit import log as audit
 from shop.core.db import db
 from shop.core.errors import NotFound, Refusal
 from shop.core.ids import new_uid
-from shop.core.transactions import transaction
 from shop.shops.current import current_shop
 from shop.shops.models import Shop
 from shop.shops.selling_rules import DeliveryArea, ShippingMethod
 from shop.web.access import requires
 from shop.web.backoffice.editing.editor import Editor
-from shop.web.backoffice.editing.fields import CountriesField, MoneyField, RowsField
+from shop.web.backoffice.editing.fields import CountriesField, KeyField, MoneyField, RowsField
+from shop.web.backoffice.editing.kept_methods import KeptMethods
 from shop.web.backoffice.editing.place_fields import PostcodesField, RegionsField
+from shop.web.backoffice.editing.subscriber_notes import about_methods, minding_subscribers_by_flash
 from shop.web.forms import Form, line_field
 from shop.web.responses import go_to
 from shop.web.sessions import signed_in_user
@@ -35,6 +36,7 @@ class MethodRow(RowForm):
     price = MoneyField("Price", blank=0)
     free_above = MoneyField("Free from")
     description = line_field("Delivery time", optional=True)
+    key = KeyField()
 
 
 class AreaForm(Form):
@@ -78,7 +80,10 @@ class AreaEditor(Editor[Shop]):
         self._area = stored
 
     def holder(self, record: Shop, field: str) -> Any:
-        return self._area
+        return KeptMethods(record, self._area) if field == "methods" else self._area
+
+    def subscribers(self, record: Shop) -> str:
+        return about_methods(self._area.area().methods)
 
     def name_of(self, record: Shop) -> str:
         return self._area.area().name
@@ -110,7 +115,7 @@ def edit() -> ResponseReturnValue:
 @blueprint.post("/deletion")
 @requires(Permission.MANAGE_SHOP)
 def delete() -> ResponseReturnValue:
-    with transaction():
+    with minding_subscribers_by_flash():
         shop = db.session.get_one(Shop, current_shop().id)
         area = _StoredArea(shop, request.args.get("area") or abort(404)).area()
         shop.delivery_areas = tuple(each for each in shop.delivery_areas if each != area)

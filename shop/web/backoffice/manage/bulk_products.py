@@ -13,10 +13,13 @@ from shop.catalog.models import Category, Listing, Product
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.text import whole_number
-from shop.sales.renewing.merchant_edits import TouchesSubscribers, minding_subscribers
+from shop.sales.renewing.merchant_edits.minding import TouchesSubscribers, minding_subscribers
 from shop.web.access import requires
 from shop.web.backoffice.editing import options
 from shop.web.backoffice.editing.fields import CountField, MoneyField, PercentField, PickField
+from shop.web.backoffice.editing.subscriber_notes import (
+    about_products,
+)
 from shop.web.backoffice.listing import narrowed
 from shop.web.backoffice.manage.products import Products
 from shop.web.forms import Form, chosen
@@ -71,6 +74,7 @@ def change() -> ResponseReturnValue:
         categories=dict(options.named(Category)()),
         warned=warned,
         back=back,
+        reaches=about_products(ids),
     )
     return page, form.http_status
 

@@ -26,6 +26,7 @@ from shop.web.access import requires
 from shop.web.backoffice.editing import options
 from shop.web.backoffice.editing.fields import CountField, MoneyField, PickField
 from shop.web.backoffice.editing.screens import Screens
+from shop.web.backoffice.editing.subscriber_notes import about_products
 from shop.web.backoffice.listing import Filter, filter_by
 from shop.web.backoffice.product_screen.gallery import Gallery
 from shop.web.backoffice.product_screen.grid import Grid
@@ -145,6 +146,9 @@ class Products(Screens[Product]):
         if field == "description_html":
             return _Description(record)
         return _only_variant(record) if field in _OF_THE_VARIANT else record
+
+    def subscribers(self, record: Product) -> str:
+        return about_products([record.id])
 
     def is_saving(self) -> bool:
         return request.method == "POST" and not request.form.keys() & _REFRESHING

@@ -25,12 +25,12 @@ from shop.shops.current import current_shop
 from shop.shops.hosts import clean_host
 from shop.shops.languages import LANGUAGES
 from shop.shops.models import Shop
+from shop.shops.renaming import TypedRate, rates_from, terms_left_behind
 from shop.shops.selling_rules import (
     STANDARD_TAX_CLASS,
     ContactNeeded,
     ShippingMethod,
     SupplyTerm,
-    TaxRate,
 )
 from shop.web.access import requires
 from shop.web.backoffice.editing import options
@@ -38,12 +38,15 @@ from shop.web.backoffice.editing.editor import Editor
 from shop.web.backoffice.editing.fields import (
     CountField,
     CountriesField,
+    KeyField,
     LinesField,
     MoneyField,
     PercentField,
     PickField,
     RowsField,
 )
+from shop.web.backoffice.editing.kept_methods import KeptMethods
+from shop.web.backoffice.editing.subscriber_notes import about_methods, about_prices, about_terms
 from shop.web.backoffice.manage.areas import require_distinct_methods
 from shop.web.forms import Form, email_field, line_field, phone_field, text_field
 from shop.web.sessions import signed_in_user
@@ -109,6 +112,7 @@ class TaxRow(RowForm):
     percent = PercentField(_l("Rate in %"), required=True)
     tax_class = line_field(_l("Tax class"), most=40)
     country = PickField(_l("Country"), options.countries, blank=_l("Every country"))
+    key = KeyField()
 
     def process(self, *arguments: Any, **values: Any) -> None:
         super().process(*arguments, **values)
@@ -121,13 +125,34 @@ class TaxForm(Form):
     tax_rates = RowsField(
         _l("Rates"),
         TaxRow,
-        TaxRate,
+        TypedRate,
         _l("A product uses its class's rate for the destination, or else the standard rate."),
     )
 
 
+class _TypedRates:
+    """The shop's rates with their classes' names, which is how staff know them."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._shop = shop
+
+    @property
+    def tax_rates(self) -> tuple[TypedRate, ...]:
+        return tuple(map(TypedRate.of, self._shop.tax_rates))
+
+    @tax_rates.setter
+    def tax_rates(self, typed: tuple[TypedRate, ...]) -> None:
+        self._shop.tax_rates = rates_from(typed, self._shop.tax_rates)
+
+
 class Tax(Topic):
     title, form_class = _l("Tax"), TaxForm
+
+    def holder(self, record: Shop, field: str) -> Any:
+        return _TypedRates(record) if field == "tax_rates" else record
+
+    def subscribers(self, record: Shop) -> str:
+        return about_prices()
 
     def finish(self, record: Shop, uploads: Any) -> None:
         _require_distinct([(rate.tax_class, rate.country) for rate in record.tax_rates])
@@ -140,6 +165,7 @@ class ShippingRow(RowForm):
     countries = CountriesField(_l("Only to"), blank=(), hint=_l("Country codes, such as NL, BE."))
     description = line_field(_l("Delivery time, or where to pick up"), optional=True)
     pickup = BooleanField(_l("Customers pick it up"))
+    key = KeyField()
 
 
 class ShippingForm(Form):
@@ -153,6 +179,12 @@ class ShippingForm(Form):
 
 class Shipping(Topic):
     title, form_class = _l("Shipping"), ShippingForm
+
+    def holder(self, record: Shop, field: str) -> Any:
+        return KeptMethods(record, record)
+
+    def subscribers(self, record: Shop) -> str:
+        return about_methods(record.shipping_methods)
 
     def finish(self, record: Shop, uploads: Any) -> None:
         require_distinct_methods(record)
@@ -198,8 +230,31 @@ class TermsForm(Form):
     supply_terms = RowsField(_l("Supply terms"), TermRow, SupplyTerm)
 
 
+class _KeptTerms:
+    """Remembers a term that is removed, for the supplies that are on it."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._shop = shop
+
+    @property
+    def supply_terms(self) -> tuple[SupplyTerm, ...]:
+        return self._shop.supply_terms
+
+    @supply_terms.setter
+    def supply_terms(self, typed: tuple[SupplyTerm, ...]) -> None:
+        shop = self._shop
+        shop.former_terms = terms_left_behind(typed, shop.supply_terms, shop.former_terms)
+        shop.supply_terms = typed
+
+
 class Terms(Topic):
     title, form_class = _l("Supply terms"), TermsForm
+
+    def holder(self, record: Shop, field: str) -> Any:
+        return _KeptTerms(record) if field == "supply_terms" else record
+
+    def subscribers(self, record: Shop) -> str:
+        return about_terms()
 
     def finish(self, record: Shop, uploads: Any) -> None:
         days = [term.days for term in record.supply_terms]

@@ -29,6 +29,7 @@ from shop.web.backoffice.editing.fields import (
     PickField,
 )
 from shop.web.backoffice.editing.screens import Screens
+from shop.web.backoffice.editing.subscriber_notes import about_products
 from shop.web.forms import Form, line_field
 
 _OF_SUPPLIES = ("pack", "capsules")
@@ -103,6 +104,9 @@ class Variants(Screens[Variant]):
                 nameless.archived = True
                 after_commit(lambda: flash(_("The variant without options is now off sale.")))
         db.session.add_all(made)
+
+    def subscribers(self, record: Variant) -> str:
+        return about_products([record.product_id])
 
     def url_after_saving(self, record: Variant) -> str:
         return url_for("admin.products.edit", record_id=record.product_id)

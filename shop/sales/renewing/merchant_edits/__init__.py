@@ -1,0 +1,1 @@
+"""Saying what a merchant's edit does to subscribers, before it is saved."""
