@@ -8,6 +8,7 @@ from flask import current_app
 from flask_babel import force_locale
 from flask_babel import gettext as _
 
+from shop.catalog.kitchens import meal_name
 from shop.core.addresses import address_lines
 from shop.core.scope import first
 from shop.core.sealed import unseal
@@ -55,18 +56,27 @@ def write_letter(message: Message) -> Letter:
         facts |= _defused(message)
         content = templates.get_template(f"mail/{message.topic}.jinja").make_module(facts)
         facts["content"] = content
+        meal = _meal_of(facts.get("order"))
         return Letter(
-            subject=one_line(vars(content)["subject"]),
+            subject=one_line(meal + vars(content)["subject"]),
             text=templates.get_template("mail/layout.txt").render(facts),
             html=templates.get_template("mail/layout.html").render(facts),
-            short=_short(vars(content), facts["home"]),
+            short=_short(vars(content), facts["home"], meal),
         )
 
 
-def _short(content: dict[str, Any], home: str) -> str:
+def _meal_of(order: Order | None) -> str:
+    """Someone with a meal each day knows an order by its day, not by its number."""
+    if order and order.meal_day and order.meal_window:
+        return f"{meal_name(order.meal_day, order.meal_window)}: "
+    return ""
+
+
+def _short(content: dict[str, Any], home: str, meal: str) -> str:
     """The template's `short`, or else its subject, and then its link."""
     link = home + content["action"][1] if content.get("action") else ""
-    return one_line(f"{current_shop().name}: {content.get('short') or content['subject']} {link}")
+    said = content.get("short") or content["subject"]
+    return one_line(f"{current_shop().name}: {meal}{said} {link}")
 
 
 def _defused(message: Message) -> dict[str, str]:

@@ -65,7 +65,8 @@ def restore(order: Order, reason: str, count: int | None = None) -> None:
     void = (~Voucher.given & cancelled) | is_unpaid_for()
     if lost := _change(spent & void, status=VoucherStatus.CANCELLED, **freed):
         audit.record(_VOID, order.label, order_id=order.id, count=lost)
-    _change(spent, status=VoucherStatus.RESTORED, **freed)
+    if _change(spent, status=VoucherStatus.RESTORED, **freed):
+        retry_soon(order.customer_id)
 
 
 def vouchers_lost_by(order: Order) -> int:

@@ -53,6 +53,9 @@ class EvidenceRules(MoneyRules):
         order = self.order(awaits_money, pick)
         if not (due := balance_of(order).due_now):
             return
+        if order.fee_line and not order.awaits_advance:
+            # The page asks for less, since a transfer carries no fee for cash.
+            due -= order.fee_line.total
         wire = self.send(order, due, sender=f"018{len(self.wires):08}")
         if money_first:
             self.message_of(wire)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from sqlalchemy import func, select
+from sqlalchemy.orm import joinedload
 
 from shop.catalog.browsing import dishes_of
 from shop.catalog.kitchens import Course, Kitchen, MealWindow, orderable_days
@@ -17,7 +18,7 @@ from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
 from shop.sales.fulfilling.kitchen_list import dish_name
 from shop.sales.renewing.meal_booking import NotBooked, dish_for
-from shop.subscriptions.standing import MealDay, StandingOrder
+from shop.subscriptions.standing import DayState, MealDay, StandingOrder, stands_for
 from shop.vouchers.wallet import purses_of
 
 
@@ -42,6 +43,18 @@ def forecast(kitchen: Kitchen) -> Forecast:
     _add_orders(kitchen, week)
     _add_standing_orders(kitchen, week)
     return week
+
+
+def not_booked(kitchen: Kitchen, day: date, window: MealWindow) -> list[tuple[StandingOrder, str]]:
+    """Each standing order that this meal could not be booked for, and why."""
+    its_day = (MealDay.customer_id == StandingOrder.customer_id) & (MealDay.window == window)
+    missed = (
+        select(StandingOrder, MealDay.problem)
+        .join(MealDay, its_day & (MealDay.day == day))
+        .where(stands_for(kitchen.id, day, window), MealDay.state == DayState.MISSED)
+        .options(joinedload(StandingOrder.customer))
+    )
+    return [(row[0], row[1]) for row in db.session.execute(missed.order_by(StandingOrder.id))]
 
 
 def _add_orders(kitchen: Kitchen, week: Forecast) -> None:

@@ -9,6 +9,7 @@ from functools import cached_property
 from flask_babel import force_locale
 from flask_babel import gettext as _
 
+from shop.attention.problems import report_problem
 from shop.audit import log as audit
 from shop.carts.selection import Selection
 from shop.catalog.browsing import dishes_of
@@ -33,6 +34,9 @@ from shop.subscriptions.notices import mail_subscriber
 from shop.subscriptions.standing import DayState, MealDay, StandingOrder, meal_day
 
 RETRY_AFTER = timedelta(minutes=15)
+# New vouchers and a reopened kitchen ask for a try themselves, so these can wait.
+_RARELY = timedelta(hours=4)
+_LAST_TRY = timedelta(minutes=3)
 # Meals must not start again, unasked, when somebody buys a plan months later.
 ENDS_UNPAID_AFTER = timedelta(days=14)
 
@@ -156,7 +160,10 @@ class Sitting:
 def note_miss(standing: StandingOrder, row: MealDay, failure: NotBooked) -> None:
     """Tells the customer at the first try, while there is time to do something about it."""
     now, cause, is_first_try = clock.now(), failure.cause, row.state is not DayState.MISSED
-    row.state, row.problem, row.retry_at = DayState.MISSED, failure.message, now + RETRY_AFTER
+    row.state, row.problem = DayState.MISSED, failure.message
+    row.retry_at = now + (_RARELY if cause in (Cause.VOUCHERS, Cause.KNOWN) else RETRY_AFTER)
+    if now < (last_try := standing.kitchen.cutoff(row.day, row.window) - _LAST_TRY):
+        row.retry_at = min(row.retry_at, last_try)
     db.session.add(row)
     if cause is Cause.KNOWN:
         standing.failing_since = None
@@ -171,6 +178,12 @@ def note_miss(standing: StandingOrder, row: MealDay, failure: NotBooked) -> None
             reason=failure.message,
             cause=cause.value,
         )
+        if cause not in (Cause.VOUCHERS, Cause.LATE) and standing.kitchen.cooks(
+            row.day, row.window
+        ):
+            report_meal(
+                standing.kitchen, row.day, row.window, "has standing orders that cannot be booked"
+            )
     if cause is Cause.VOUCHERS:
         standing.failing_since = standing.failing_since or now
         if now - standing.failing_since >= ENDS_UNPAID_AFTER:
@@ -179,6 +192,16 @@ def note_miss(standing: StandingOrder, row: MealDay, failure: NotBooked) -> None
                 "standing_order.ended", standing.kitchen.name, customer=standing.customer.uid
             )
             db.session.delete(standing)
+
+
+def report_meal(kitchen: Kitchen, day: date, window: MealWindow, what: str) -> None:
+    with force_locale("en"):
+        meal = meal_name(day, window)
+    report_problem(
+        f"meals:{kitchen.uid}:{day}:{window}",
+        f"{meal} at {kitchen.name} {what}. Their customers have been told.",
+        path=f"/admin/kitchen-lists?kitchen={kitchen.uid}&day={day}&window={window}",
+    )
 
 
 def _buyer(standing: StandingOrder) -> Buyer:

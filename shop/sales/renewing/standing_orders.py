@@ -187,7 +187,9 @@ def _require_in_zone(wish: Wish) -> None:
     if missing := missing_part([zone], to):
         raise Refusal(_("Fill this in, so that we can deliver."), field=missing)
     if not fit(zone, to):
-        message = _("%(name)s does not deliver to that address.", name=wish.kitchen.name)
+        message = _(
+            "%(name)s does not deliver to that address.", name=translated(wish.kitchen.name)
+        )
         raise Refusal(message, field="postal_code" if zone.postcodes else "region")
 
 

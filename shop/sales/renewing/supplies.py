@@ -196,6 +196,8 @@ def change_supply(
     )
     goes_another_way = (changed.address, changed.shipping) != (supply.address, supply.shipping)
     if goes_another_way and has_lost_its_method(changed):
+        if changed.address is None:
+            raise Refusal(_("Enter a delivery address."), field="street")
         raise Refusal(_("Choose a way of delivery for this address."), field="shipping")
     _become(subscription, changed, by)
 

@@ -20,7 +20,7 @@ from shop.sales.fulfilling.kitchen_list import booked_at
 from shop.sales.undoing.cancel import cancel_order
 from shop.shops.current import current_shop
 from shop.subscriptions.notices import mail_subscriber
-from shop.subscriptions.standing import DayState, MealDay, StandingOrder, owe_again
+from shop.subscriptions.standing import DayState, MealDay, StandingOrder, owe_again, retry_soon
 
 LONGEST_CLOSURE = 90
 MOST_CLOSURES = 100
@@ -85,6 +85,7 @@ def reopen_kitchen(
         if _span(closure) == (first_day, last_day, window):
             kitchen.closures = tuple(each for each in kitchen.closures if each is not closure)
             for customer in regulars_hit_by(kitchen, closure):
+                retry_soon(customer.id)
                 mail_subscriber(customer, "kitchen_reopened", kitchen=kitchen.name)
             audit.record("kitchen.reopened", kitchen.name, by=by, days=f"{first_day} – {last_day}")
 

@@ -12,14 +12,13 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import joinedload
 
-from shop.attention.problems import report_problem
-from shop.catalog.kitchens import Kitchen, MealWindow, meal_name, orderable_days
+from shop.catalog.kitchens import Kitchen, MealWindow, orderable_days
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every
 from shop.core.transactions import transaction
-from shop.sales.renewing.meal_booking import Cause, NotBooked, Sitting, note_miss
+from shop.sales.renewing.meal_booking import Cause, NotBooked, Sitting, note_miss, report_meal
 from shop.sales.renewing.meal_changes import is_due
 from shop.sales.undoing.closing import cancel_closed_meals
 from shop.subscriptions.standing import (
@@ -89,7 +88,7 @@ def _book(kitchen: Kitchen, day: date, window: MealWindow, ids: list[int]) -> in
                 _still_waiting(kitchen, day, window, ids),
             )
             if batch and kitchen.cooks(day, window) and not kitchen.is_open(day, window):
-                _report(kitchen, day, window, "closed before some standing orders were booked")
+                report_meal(kitchen, day, window, "closed before some standing orders were booked")
             return sum(sitting.book_or_tell(standing) for standing in batch)
     except OperationalError:
         raise
@@ -102,7 +101,6 @@ def _book(kitchen: Kitchen, day: date, window: MealWindow, ids: list[int]) -> in
         for standing in _still_waiting(kitchen, day, window, ids):
             row = meal_day(standing.customer_id, day, window)
             note_miss(standing, row, NotBooked(reason, Cause.THAT_DAY))
-            _report(kitchen, day, window, "has a standing order that failed")
     return 0
 
 
@@ -112,11 +110,3 @@ def _still_waiting(
     chosen = select(StandingOrder).where(StandingOrder.id.in_(ids), _waiting(kitchen, day, window))
     loaded = chosen.order_by(StandingOrder.id).options(joinedload(StandingOrder.customer))
     return list(db.session.scalars(loaded))
-
-
-def _report(kitchen: Kitchen, day: date, window: MealWindow, what: str) -> None:
-    report_problem(
-        f"meals:{kitchen.uid}:{day}:{window}",
-        f"{meal_name(day, window)} at {kitchen.name} {what}. Their customers have been told.",
-        path=f"/admin/kitchen-lists?kitchen={kitchen.uid}&day={day}&window={window}",
-    )

@@ -13,7 +13,7 @@ from shop.catalog.menus import is_served
 from shop.core.scope import every
 from shop.sales.fulfilling.kitchen_list import kitchen_list
 from shop.sales.paying.meal_rounds import deliver_all
-from shop.sales.renewing.kitchen_forecast import forecast
+from shop.sales.renewing.kitchen_forecast import forecast, not_booked
 from shop.shops.current import current_shop
 from shop.web.access import requires
 from shop.web.forms import chosen
@@ -36,7 +36,8 @@ def show() -> ResponseReturnValue:
             for dish in dishes_of(kitchen)
             if any(is_served(kitchen, dish, today, window) for window in MealWindow)
         ]
-        meal |= {"work": kitchen_list(**meal), "week": forecast(kitchen), "on_today": on_today}
+        lists = {"work": kitchen_list(**meal), "not_booked": not_booked(**meal)}
+        meal |= lists | {"week": forecast(kitchen), "on_today": on_today}
     return render_template("backoffice/kitchen_list.html", kitchens=kitchens, **meal)
 
 

@@ -167,5 +167,5 @@ def _plan_choices() -> dict[str, tuple[str, PlanChoice]]:
         is_meal = plan.kind is PlanKind.MEAL
         for each in dict.fromkeys(Interval.MONTHLY if is_meal else p.interval for p in plan.prices):
             name = plan.name if is_meal else f"{plan.name}, {each}"
-            choices[f"{plan.uid} {each}"] = (name, PlanChoice(plan.id, each))
+            choices[f"{plan.uid} {each}"] = (name, PlanChoice(plan.id, each, renewing=is_meal))
     return choices

@@ -139,6 +139,7 @@ def test_an_area_that_takes_a_supplys_method_away_is_said_first(staff):
     assert "Saved." in staff.press("Save", {"methods-0-name": "Cargo bike"})
     assert "Cargo bike: 1 live supply" in staff.get("/admin/delivery-area?area=k")
     assert "Not done yet. 1 live supply will lose" in staff.press("Delete")
+    staff.get("/admin/delivery-area?area=k")
     assert "has been deleted" in staff.press("Delete")
 
 

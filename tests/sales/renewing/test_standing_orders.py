@@ -111,6 +111,14 @@ def test_without_vouchers_it_says_so_once_and_starts_when_they_come(time):
     assert booked() == [6, 7]
 
 
+def test_a_skipped_meals_voucher_buys_the_one_that_had_none():
+    subscribe("weekly-starter")
+    me = stand(count=4).customer
+    meal_changes.skip_meal(me, january(6), LUNCH, by=me)
+    book_standing_orders()
+    assert booked() == [7]
+
+
 def test_after_two_weeks_without_vouchers_it_ends_rather_than_wake_months_later(time):
     stand()
     for day in range(7, 23):
@@ -131,7 +139,7 @@ def test_a_fee_that_vouchers_do_not_cover_runs_up_no_bill(me, time):
         stand(window=DINNER)
 
 
-def test_a_named_dish_that_is_gone_is_not_replaced_unasked(me, time):
+def test_a_named_dish_that_is_gone_is_not_replaced_unasked(me, time, visit):
     stand(variant_id=variant(PANEER).id)
     change(variant(PANEER).product, listing=Listing.ARCHIVED)
     set_clock(time, 6, 11)
@@ -139,6 +147,8 @@ def test_a_named_dish_that_is_gone_is_not_replaced_unasked(me, time):
     assert dishes() == ["Paneer Thali"] * 2
     assert "no longer on the menu" in letters("meal_not_booked")[0].text
     assert [d.id for d in week_of(me).days[january(8)][0].swaps] == [variant(THALI).id]
+    (problem,) = open_problems()
+    assert "Ada +919000000001 Your dish is no longer" in visit("admin").get(problem.path)
 
 
 @pytest.mark.parametrize(
@@ -290,6 +300,8 @@ def test_closing_days_returns_vouchers_owes_money_and_tells_each_person(me, time
     (letter,) = letters("order_cancelled")
     assert "closed on Tue 7 Jan. Pongal" in letter.text
     assert "vouchers have been returned" in letter.text
+    assert "Lunch, Tue 7 Jan" in letter.subject
+    assert "Lunch, Tue 7 Jan" in letter.short
     assert len(letters("order_cancelled", user("payer"))) == 1
     assert "Tue 7 Jan – Thu 9 Jan" in letters("kitchen_closed")[0].subject
     with pytest.raises(Refusal, match="closed on Wed 8 Jan"):
@@ -304,7 +316,6 @@ def test_a_holiday_is_told_once_and_opening_again_books_its_meals(me, time):
     book_standing_orders()
     assert (booked(), letters("meal_not_booked")) == ([6], [])
     closing.reopen_kitchen(kitchen(), january(7), january(8), None, by=user("admin"))
-    time.shift(meal_booking.RETRY_AFTER)
     book_standing_orders()
     assert (booked(), len(letters("kitchen_reopened"))) == ([6, 7, 8], 1)
 

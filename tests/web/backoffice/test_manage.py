@@ -171,6 +171,8 @@ def test_tax_shipping_and_terms_are_edited_as_rows(vita, staff, visit):
     rows = {"shipping_methods-0-name": "", "shipping_methods-1-name": "Courier"}
     assert "not a two-letter" in owner.press("Save", rows | {"shipping_methods-1-countries": "XX"})
     owner.press("Save", {"shipping_methods-1-countries": "nl, be", "shipping_methods-1-price": "5"})
+    assert "will lose their way of delivery" in owner.page
+    owner.press("Save")
     owner.get("/admin/settings/terms")
     assert "multiple of 30" in owner.press("Save", {"supply_terms-0-days": "45"})
     owner.press("Save", {"supply_terms-0-days": "30", "supply_terms-0-discount_percent": "50"})

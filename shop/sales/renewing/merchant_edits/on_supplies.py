@@ -8,15 +8,12 @@ from sqlalchemy import select
 from shop.catalog.models import Pack, Variant
 from shop.core.db import db
 from shop.sales.renewing.merchant_edits.effects import Effect
-from shop.sales.renewing.next_delivery import SACHETS_ON_SALE, has_lost_its_method, method_of
+from shop.sales.renewing.next_delivery import SACHETS_ON_SALE, has_lost_its_method
 from shop.shops.current import current_shop, inside
 from shop.shops.models import Shop
 from shop.shops.selling_rules import DeliveryArea, ShippingMethod
 from shop.subscriptions.models import Supply
 from shop.subscriptions.supplies import live_supplies
-
-# No method has this id, since a name is one line.
-LOST = "\n"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,8 +34,8 @@ class SupplyTerms:
             *db.session.execute(delivery.where(Shop.id == current_shop().id)).one(),
         )
 
-    def methods_of(self, supplies: list[Supply]) -> list[str]:
-        """The id of the method that each would go by on these terms."""
+    def stranded(self, supplies: list[Supply]) -> set[int]:
+        """The places in the list of those that have no way of delivery on these terms."""
         shop = current_shop()
         as_if = Shop(
             id=shop.id,
@@ -47,10 +44,7 @@ class SupplyTerms:
             delivery_areas=self.areas,
         )
         with inside(as_if):
-            return [
-                LOST if has_lost_its_method(each) else getattr(method_of(each), "id", "")
-                for each in supplies
-            ]
+            return {place for place, each in enumerate(supplies) if has_lost_its_method(each)}
 
 
 def effects_on_supplies(before: SupplyTerms, after: SupplyTerms) -> Counter[Effect]:
@@ -66,13 +60,7 @@ def effects_on_supplies(before: SupplyTerms, after: SupplyTerms) -> Counter[Effe
             sentence = f"{{}} will {outcome}. Their customers are told at the next renewal."
             found[Effect(sentence, "live supply", state=frozenset(lost))] += 1
     if (before.methods, before.areas) != (after.methods, after.areas):
-        for supply, was, now in zip(
-            supplies, *(t.methods_of(supplies) for t in (before, after)), strict=True
-        ):
-            if was != LOST and now == LOST:
-                sentence = "{} will lose their way of delivery, and wait for another to be chosen."
-                found[Effect(sentence, "live supply")] += 1
-            elif not supply.shipping and now and now != was:
-                sentence = "{} had no shipping method, and will get the cheapest that delivers."
-                found[Effect(sentence, "live supply")] += 1
+        stranded = after.stranded(supplies) - before.stranded(supplies)
+        sentence = "{} will lose their way of delivery, and wait for another to be chosen."
+        found[Effect(sentence, "live supply")] = len(stranded)
     return found

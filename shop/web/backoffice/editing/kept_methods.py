@@ -9,6 +9,9 @@ from shop.shops.selling_rules import ShippingMethod
 class KeptMethods:
     """Stands between a form and a list of shipping methods, so that each row keeps its id."""
 
+    shop: Shop
+    owner: Any
+
     def __init__(self, shop: Shop, owner: Any) -> None:
         vars(self).update(shop=shop, owner=owner)
 

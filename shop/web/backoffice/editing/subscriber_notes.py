@@ -34,7 +34,11 @@ def about_prices() -> str:
 def about_methods(methods: Iterable[ShippingMethod]) -> str:
     counts = Counter(each.shipping for each in live_supplies())
     used = [f"{each.name}: {_supplies(counts[each.id])}." for each in methods if counts[each.id]]
-    return " ".join([*used, "They follow a new name, and renew at a new price."]) if used else ""
+    if used:
+        used.append("They follow a new name, and renew at a new price.")
+    if counts[""]:
+        used.append(f"With no method, and so getting the cheapest: {_supplies(counts[''])}.")
+    return " ".join(used)
 
 
 def about_terms() -> str:
