@@ -9,6 +9,7 @@ from shop.payments.balance import balance_of
 from shop.payments.review_queue import open_claim
 from shop.reconciliation import staff_actions
 from shop.sales.paying.claims import Transfer, submit_claim
+from shop.sales.placing.cash_terms import price_change
 from shop.transfers.models import Credit
 from tests.support.transfers import bkash, paste, statement
 from tests.whole_shop.base import pick_from, picks, with_an_order
@@ -53,9 +54,7 @@ class EvidenceRules(MoneyRules):
         order = self.order(awaits_money, pick)
         if not (due := balance_of(order).due_now):
             return
-        if order.fee_line and not order.awaits_advance:
-            # The page asks for less, since a transfer carries no fee for cash.
-            due -= order.fee_line.total
+        due += 0 if order.awaits_advance else price_change(order, "bkash")
         wire = self.send(order, due, sender=f"018{len(self.wires):08}")
         if money_first:
             self.message_of(wire)
