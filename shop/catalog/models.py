@@ -44,7 +44,7 @@ class Product(ShopRecord):
     __table_args__ = (
         UniqueConstraint("shop_id", "slug"),
         Index("products_on_sale", "shop_id", "listing", "kitchen_id", "id"),
-        Index("products_by_price", "shop_id", "listing", "kitchen_id", "lowest_price", "id"),
+        Index("products_by_price", "shop_id", "listing", "lowest_price", "id"),
         Index("products_to_index", "id", sqlite_where=_UNINDEXED, postgresql_where=_UNINDEXED),
         Index(None, "category_id", "listing", "id"),
     )

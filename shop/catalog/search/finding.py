@@ -12,6 +12,7 @@ from sqlalchemy import (
     ColumnElement,
     CompoundSelect,
     Select,
+    any_,
     false,
     func,
     intersect,
@@ -29,7 +30,7 @@ from shop.catalog.search.words import (
     slips_of,
     typed_words,
 )
-from shop.core.db import db
+from shop.core.db import db, is_sqlite
 from shop.core.scope import scoped_shop_id
 
 Conditions = list[ColumnElement[bool]]
@@ -103,7 +104,7 @@ def _often_meet(needs: list[_Need]) -> bool:
     """Among the first products, which is quicker to see than all that two words have in common."""
     goods = (Product.listing == Listing.PUBLISHED) & Product.kitchen_id.is_(None)
     sample = select(Product.id).where(goods).order_by(Product.id).limit(_SAMPLE).correlate(None)
-    met = select(Product.id).where(Product.id.in_(sample), *(need.is_met() for need in needs))
+    met = select(Product.id).where(_among(sample), *(need.is_met() for need in needs))
     return len(db.session.scalars(met.limit(_OFTEN)).all()) == _OFTEN
 
 
@@ -111,8 +112,15 @@ def _conditions(needs: list[_Need], among: list[int] | None) -> Conditions:
     if among:
         return [Product.id.in_(among), *(need.is_met() for need in needs)]
     rarest, *others = sorted(needs, key=lambda need: need.count)
-    leading = Product.id.in_(rarest.products()) if rarest.count < COMMON else rarest.is_met()
+    leading = _among(rarest.products()) if rarest.count < COMMON else rarest.is_met()
     return [leading, *(need.is_met() for need in others)]
+
+
+def _among(ids: Select[int] | CompoundSelect[int]) -> ColumnElement[bool]:
+    """PostgreSQL cannot tell that they are few, unless it is given them as an array."""
+    if is_sqlite():
+        return Product.id.in_(ids)
+    return Product.id == any_(func.array(ids.scalar_subquery()))
 
 
 def _as_typed(text: str) -> _Word:
