@@ -2,7 +2,7 @@
 
 from alembic import op
 
-revision = "0090"
+revision = "0015"
 down_revision = "0014"
 
 
