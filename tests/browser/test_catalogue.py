@@ -88,7 +88,7 @@ def test_a_hundred_variants_stay_usable_on_both_sides(server, phone):
     owner.keyboard.press("Enter")
     expect(owner.get_by_text("Saved.")).to_be_visible()
     assert owner.evaluate("document.documentElement.scrollWidth") == 390
-    owner.goto(f"{shop}/admin/products?q=tee")
+    owner.goto(f"{shop}/admin/products?q=shade")
     owner.get_by_label("All of these").check()
     owner.get_by_label("What to change").select_option("add_stock")
     press(owner, "Change those ticked")
