@@ -30,6 +30,7 @@ STAFF_ONLY = (
     "shop/accounts/opening_a_shop",
     "shop/accounts/staff",
     "shop/shops/hosts",
+    "shop/operations/",
     "shop/sales/fulfilling/",
     "shop/sales/editing/lines",
     "shop/sales/editing/difference",
@@ -48,6 +49,7 @@ STAFF_ONLY = (
     "templates/backoffice/",
     "templates/api/",
     "templates/setup",
+    "templates/parts/new_shop",
 )
 
 

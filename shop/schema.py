@@ -17,6 +17,7 @@ import shop.core.idempotency
 import shop.core.rate_limits
 import shop.coupons.models
 import shop.imports.products.models
+import shop.operations.backups.plan
 import shop.operations.book_checks.nightly
 import shop.orders.invoices
 import shop.orders.models

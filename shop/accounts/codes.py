@@ -21,8 +21,8 @@ from shop.core.sealed import seal
 from shop.core.settings import settings
 from shop.core.text import ascii_digits
 from shop.core.transactions import transaction
-from shop.outbox.models import Channel
-from shop.outbox.notices import can_text, sends_texts
+from shop.outbox.models import Channel, Message
+from shop.outbox.notices import can_text, sends_mail, sends_texts
 from shop.outbox.posting import post
 from shop.outbox.strangers import inbox_of
 from shop.shops.current import current_shop
@@ -51,6 +51,10 @@ class Code(ShopRecord):
 
 def sends_codes() -> bool:
     return sends_texts() or _sends_mail()
+
+
+def is_stale_code(message: Message) -> bool:
+    return message.topic == CODE and clock.now() - message.created_at >= LIFETIME
 
 
 def send_code(typed: str, *, visitor: str, language: str) -> str:
@@ -134,4 +138,4 @@ def _digest(text: str) -> str:
 
 
 def _sends_mail() -> bool:
-    return bool(settings().smtp_url) or current_shop().is_demo
+    return sends_mail() or current_shop().is_demo

@@ -33,6 +33,8 @@ class User(ShopRecord, UserMixin):
     search_text: Mapped[str] = mapped_column(default="")
     language: Mapped[str | None]
     role: Mapped[Role] = mapped_column(default=Role.CUSTOMER)
+    # An owner who also runs the install, and so may reach every shop's data through a backup.
+    is_operator: Mapped[bool] = mapped_column(default=False)
     password_hash: Mapped[str | None]
     firebase_uid: Mapped[str | None]
     # Part of every session, token and reset link. Replacing it revokes them all.

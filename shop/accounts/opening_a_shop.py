@@ -74,6 +74,7 @@ def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
             require_first_start(token)
         if find_shop(Shop.slug == slug):
             raise Refusal(_("A shop called %(slug)s exists already.", slug=slug), field="slug")
+        is_first = find_shop() is None
         shop = Shop(
             slug=slug,
             name=new.name,
@@ -92,7 +93,7 @@ def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
         db.session.add(shop)
         db.session.flush()
         with inside(shop):
-            owner = User(email=email, name=new.owner_name, role=Role.OWNER)
+            owner = User(email=email, name=new.owner_name, role=Role.OWNER, is_operator=is_first)
             owner.password_hash, owner.email_confirmed_at = password_hash, clock.now()
             db.session.add(owner)
             db.session.flush()

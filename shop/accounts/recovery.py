@@ -14,6 +14,8 @@ from shop.core.rate_limits import RateLimit
 from shop.core.transactions import transaction
 from shop.outbox.posting import send_email
 from shop.outbox.strangers import inbox_of
+from shop.shops.current import find_shop
+from shop.shops.models import Shop
 
 _PER_ADDRESS = RateLimit("reset", 5, timedelta(hours=1))
 _PER_VISITOR = RateLimit("reset-visitor", 20, timedelta(hours=1))
@@ -38,6 +40,9 @@ def reset_password(token: str, password: str) -> User:
         user, _email = RESET_PASSWORD.read(token)
         # Following the link proves the address.
         user.email_confirmed_at = user.email_confirmed_at or clock.now()
+        # A fellow owner can read this shop's mail, and must not reach other shops through it.
+        if user.is_operator and find_shop(Shop.id != user.shop_id):
+            user.is_operator = False
         replace_password(user, password_hash)
     return user
 

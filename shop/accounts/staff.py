@@ -40,7 +40,7 @@ def change_role(user: User, role: Role, *, by: User) -> None:
         raise Refusal(_("A shop needs an owner who can sign in. Add another first."))
     if role is not user.role:
         audit.record("staff.role_changed", user.label, by=by, before=user.role, after=role)
-        user.role = role
+        user.role, user.is_operator = role, False
 
 
 @transaction()
@@ -48,3 +48,12 @@ def forget_lost_phone(user: User, *, by: User) -> None:
     """The phone that made their codes is probably signed in too."""
     second_step.turn_off(user, by=by)
     sign_out_everywhere(user, by=by)
+
+
+@transaction()
+def appoint_operator(user: User, *, is_operator: bool = True) -> None:
+    """Only from the server's command line, whose user can read every shop's data anyway."""
+    if is_operator and (user.role is not Role.OWNER or user.password_hash is None):
+        raise Refusal(_("An operator must be an owner who has a password."))
+    user.is_operator = is_operator
+    audit.record("staff.made_operator" if is_operator else "staff.no_longer_operator", user.label)

@@ -2,7 +2,7 @@ import sys
 
 import click
 
-from shop.cli import backups, serve, shops, upkeep
+from shop.cli import backups, doctor, serve, shops, systemd, upkeep
 from shop.cli.imports import payments, products
 from shop.core.errors import Refusal, SetupError
 
@@ -16,6 +16,9 @@ _COMMANDS = [
     backups.restore,
     shops.add_shop,
     shops.reset_password,
+    shops.operator,
+    doctor.doctor,
+    systemd.systemd,
     click.Group("import", [products.products, payments.payments], help="Read a file into a shop."),
 ]
 

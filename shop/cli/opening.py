@@ -14,12 +14,20 @@ from shop.core.settings import Settings
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
 
+# A file in the data folder, with the public address of the last `shop serve`.
+LAST_ADDRESS = "last-address"
+
 demo_option = click.option("--demo", is_flag=True, help="Work on the demo shops' data.")
 shop_option = click.option("--shop", "slug", required=True, metavar="SLUG", help="Which shop.")
 
 
-def build_app(*, demo: bool, defaults: Mapping[str, str] | None = None) -> Flask:
-    given = {name: value for name, value in os.environ.items() if value}
+def build_app(
+    *,
+    demo: bool,
+    defaults: Mapping[str, str] | None = None,
+    forced: Mapping[str, str] | None = None,
+) -> Flask:
+    given = {name: value for name, value in os.environ.items() if value} | dict(forced or {})
     return create_app(Settings.from_environment({**(defaults or {}), **given}, demo=demo))
 
 

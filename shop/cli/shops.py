@@ -9,6 +9,7 @@ from shop.accounts import opening_a_shop, second_step
 from shop.accounts.passwords import hash_password
 from shop.accounts.recovery import replace_password
 from shop.accounts.sign_in import user_with_email
+from shop.accounts.staff import appoint_operator
 from shop.cli.opening import demo_option, open_app, open_shop, shop_option
 from shop.core.errors import Refusal
 from shop.shops.current import shop_url
@@ -52,3 +53,17 @@ def reset_password(
         if no_second_step:
             second_step.turn_off(user, by=None)
     click.echo(f"The password of {email} has been changed.")
+
+
+@click.command()
+@click.argument("email")
+@shop_option
+@click.option("--remove", is_flag=True, help="Take the role away instead.")
+@demo_option
+def operator(*, email: str, slug: str, remove: bool, demo: bool) -> None:
+    """Let that owner download backups of every shop, and add shops."""
+    with open_shop(slug, demo=demo):
+        if (user := user_with_email(email)) is None:
+            raise Refusal(f"{slug} has no account for {email}.")
+        appoint_operator(user, is_operator=not remove)
+    click.echo(f"{email} is {'no longer' if remove else 'now'} an operator.")

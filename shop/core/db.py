@@ -62,6 +62,16 @@ def _configure_sqlite(connection: object, _record: object) -> None:
             connection.execute(f"PRAGMA {pragma}")
 
 
+@sa.event.listens_for(sa.Engine, "connect")
+def _suit_a_pooler(connection: Any, _record: object) -> None:
+    """A pooler such as PgBouncer names a process of its own, and loses prepared statements."""
+    if hasattr(connection, "prepare_threshold"):
+        (process,) = connection.execute("SELECT pg_backend_pid()").fetchone()
+        connection.rollback()
+        if process != connection.info.backend_pid:
+            connection.prepare_threshold = None
+
+
 def is_sqlite() -> bool:
     return db.engine.dialect.name == "sqlite"
 

@@ -94,15 +94,20 @@ def _connection(parts: Url) -> urllib3.HTTPConnectionPool:
     """Connects to the very address that was checked, so a second look-up cannot swap it."""
     host, secure = (parts.host or "").strip("[]"), parts.scheme == "https"
     port = parts.port or (443 if secure else 80)
+    address = checked_ip(host, port)
+    if not secure:
+        return urllib3.HTTPConnectionPool(address, port, timeout=_TIMEOUT_SECONDS)
+    return urllib3.HTTPSConnectionPool(
+        address, port, timeout=_TIMEOUT_SECONDS, server_hostname=host, assert_hostname=host
+    )
+
+
+def checked_ip(host: str, port: int) -> str:
     found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
     addresses = [str(entry[4][0]) for entry in sorted(found, key=lambda entry: entry[0])]
     if not all(map(is_public, addresses)):
         _refuse_private()
-    if not secure:
-        return urllib3.HTTPConnectionPool(addresses[0], port, timeout=_TIMEOUT_SECONDS)
-    return urllib3.HTTPSConnectionPool(
-        addresses[0], port, timeout=_TIMEOUT_SECONDS, server_hostname=host, assert_hostname=host
-    )
+    return addresses[0]
 
 
 def _refuse_private() -> None:

@@ -34,6 +34,7 @@ class People:
     def __init__(self, password_hash: str) -> None:
         self._password_hash = password_hash
         self.admin = self.account("admin", "Demo Owner", Role.OWNER)
+        self.admin.is_operator = True
         self.account("customer", "Demo Customer")
 
     def account(self, mailbox: str, name: str, role: Role = Role.CUSTOMER) -> User:

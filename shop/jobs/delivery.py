@@ -8,17 +8,18 @@ from typing import Any
 
 from sqlalchemy import delete, select, update
 
+from shop.accounts.codes import is_stale_code
 from shop.attention.feeds import is_unwanted_alert
 from shop.attention.undelivered import report_failure
 from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS
-from shop.core.settings import settings
 from shop.core.transactions import transaction
+from shop.jobs.mail_accounts import WAIT_WHEN_REFUSED, hold_mail, mail_account, release_mail
 from shop.jobs.mail_content import write_letter
-from shop.jobs.outcomes import Undeliverable, Unwanted
+from shop.jobs.outcomes import AccountRefused, Undeliverable, Unwanted
 from shop.jobs.push import carry_push
-from shop.jobs.smtp import send_letter
+from shop.jobs.smtp import send_through
 from shop.jobs.texts import carry_text
 from shop.jobs.webhooks import carry_webhook
 from shop.outbox.models import Channel, Message, MessageStatus
@@ -89,6 +90,11 @@ def _lease(uid: str) -> Message | None:
 
 def _after_failure(message: Message, error: Exception) -> dict[str, Any]:
     changes: dict[str, Any] = {"last_error": str(error)[:500]}
+    if isinstance(error, AccountRefused):
+        return changes | {
+            "attempts": message.attempts - 1,
+            "due_at": clock.now() + WAIT_WHEN_REFUSED,
+        }
     for_good = isinstance(error, Undeliverable) and error.for_good
     if for_good or message.attempts > len(RETRY_SECONDS):
         return changes | {"status": MessageStatus.FAILED}
@@ -97,14 +103,19 @@ def _after_failure(message: Message, error: Exception) -> dict[str, Any]:
 
 
 def _carry_email(message: Message) -> dict[str, Any]:
-    if is_unwanted_alert(message):
+    if is_unwanted_alert(message) or is_stale_code(message):
         raise Unwanted
     letter = write_letter(message)
-    if (url := settings().smtp_url) is None:
+    if (account := mail_account()) is None:
         return {"status": MessageStatus.KEPT, "subject": letter.subject, "body": letter.text}
     # Ends the read, so that no transaction is open while the mail server is slow.
     db.session.commit()
-    send_letter(url, message, letter)
+    try:
+        send_through(account, message, letter)
+    except AccountRefused as refusal:
+        hold_mail(refusal.advice)
+        raise
+    release_mail(besides=message.id)
     return {"status": MessageStatus.SENT, "subject": letter.subject, "body": ""}
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import delete
 
-from shop.accounts.codes import CODE, LIFETIME
+from shop.accounts.codes import CODE, LIFETIME, is_stale_code
 from shop.accounts.roles import Permission
 from shop.attention.problems import clear_problem, report_problem
 from shop.core import clock
@@ -30,9 +30,9 @@ _AT_THE_CAP = "texts-cap"
 
 
 def carry_text(message: Message) -> dict[str, Any]:
-    is_code, age = message.topic == CODE, clock.now() - message.created_at
-    if is_code and age >= LIFETIME:
+    if is_stale_code(message):
         raise Unwanted
+    is_code, age = message.topic == CODE, clock.now() - message.created_at
     letter, texting = write_letter(message), current_shop().texting
     if texting.route is SmsRoute.NONE:
         return {"status": MessageStatus.KEPT, "subject": letter.subject, "body": letter.short}

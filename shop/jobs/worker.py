@@ -19,6 +19,7 @@ from shop.jobs.alerts import alert_staff
 from shop.jobs.delivery import deliver_due
 from shop.jobs.imports import work_on_imports
 from shop.jobs.sweep import sweep
+from shop.operations.backups.nightly import back_up_when_due
 from shop.outbox.queue import JOB_TIMEOUT_SECONDS, QUEUE_NAME
 
 _OUTBOX_SECONDS = 10
@@ -56,6 +57,9 @@ def run_worker(app: Flask) -> None:
     )
     queue = Queue(QUEUE_NAME, connection=connection, serializer=JSONSerializer)
     Thread(target=_schedule, args=(queue, settings.sweep_seconds), daemon=True).start()
+    Thread(
+        target=_back_up, args=(app, min(settings.sweep_seconds, _OUTBOX_SECONDS)), daemon=True
+    ).start()
     while not _work_until_stopped(app, queue):
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -72,6 +76,19 @@ def _work_until_stopped(app: Flask, queue: Queue) -> bool:
     except RedisError as error:
         log.warning("The queue is unreachable (%s); trying again.", error)
     return worker is not None and worker.stopping
+
+
+def _back_up(app: Flask, seconds: int) -> None:
+    """Beside the queue, so that mail never waits for a backup, nor a backup for Redis."""
+    while True:
+        sleep(seconds)
+        try:
+            with app.app_context():
+                back_up_when_due()
+        except Exception as error:
+            log.warning(
+                "Backups could not be looked after (%s); trying again.", type(error).__name__
+            )
 
 
 def _schedule(queue: Queue, sweep_seconds: int) -> None:

@@ -31,6 +31,16 @@ def snapshot_to(path: Path) -> None:
         _copy_rows(source, target, [_VERSION, *db.metadata.tables.values()])
 
 
+def database_bytes() -> int:
+    size = (
+        "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()"
+        if is_sqlite()
+        else "SELECT pg_database_size(current_database())"
+    )
+    with db.engine.connect() as connection:
+        return int(connection.exec_driver_sql(size).scalar_one())
+
+
 def load_from(path: Path) -> None:
     """Fill the empty database from a SQLite file. Both are migrated to the same version."""
     file = sa.create_engine(f"sqlite:///{path}", poolclass=sa.NullPool)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from shop.core.contact import country_of_phone
+from shop.core.settings import settings
 from shop.outbox.models import Channel
 from shop.outbox.posting import post, send_email
 from shop.shops.current import current_shop
@@ -35,6 +36,10 @@ def notify(
     is_needed = texting.beside_email or not email
     if is_chosen and is_needed and not texting.sends_only_codes and can_text(phone):
         post(Channel.SMS, template, phone, {"language": language, **facts})
+
+
+def sends_mail() -> bool:
+    return bool(current_shop().mailing.host or settings().smtp_url)
 
 
 def sends_texts() -> bool:

@@ -10,6 +10,7 @@ from shop.core.columns import CreatedAt, Currency, Document
 from shop.core.db import Base
 from shop.core.scope import ShopRecord
 from shop.shops.languages import LANGUAGES
+from shop.shops.mailing import Mailing
 from shop.shops.selling_rules import (
     DEFAULT_TERMS,
     CashTerms,
@@ -50,7 +51,9 @@ class Shop(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     slug: Mapped[str] = mapped_column(unique=True)
+    # The name in its links, and one that is served but has yet to be seen to reach the shop.
     host: Mapped[str | None] = mapped_column(unique=True)
+    wanted_host: Mapped[str | None]
     name: Mapped[str]
     tagline: Mapped[str] = mapped_column(default="")
     colour: Mapped[str] = mapped_column(String(7), default="#1d5c4b")
@@ -80,6 +83,7 @@ class Shop(Base):
         Document(tuple[DeliveryArea, ...]), default=()
     )
     cash_terms: Mapped[CashTerms] = mapped_column(Document(CashTerms), default=CashTerms())
+    mailing: Mapped[Mailing] = mapped_column(Document(Mailing), default=Mailing())
     texting: Mapped[Texting] = mapped_column(Document(Texting), default=Texting())
     contact_needed: Mapped[ContactNeeded] = mapped_column(default=ContactNeeded.EMAIL)
     # Addresses are asked for and checked as their country writes them, and cash needs a phone.
@@ -140,6 +144,15 @@ class Shop(Base):
 
     def payment_method(self, provider: str | None) -> PaymentMethod | None:
         return next((m for m in self.payment_methods if m.provider == provider), None)
+
+
+class FormerHost(Base):
+    """A name that links were once made with, and so goes on being served."""
+
+    __tablename__ = "former_hosts"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    shop_id: Mapped[int] = mapped_column(ForeignKey("shops.id"))
 
 
 class Counter(Base):

@@ -68,17 +68,17 @@ class SetupForm(Form):
 def setup(token: str) -> ResponseReturnValue:
     require_first_start(token)
     if "suggest" in request.form:
-        return SetupForm(formdata=_with_suggestions()).page("setup.html")
+        return SetupForm(formdata=with_suggestions()).page("setup.html")
     form = SetupForm()
     if form.accepted():
         with form.showing_refusals():
-            shop, owner = open_shop(_new_shop(form.data), token=token)
+            shop, owner = open_shop(new_shop(form.data), token=token)
             # The shop's session cookie can only be set from under the shop's own address.
             return go_to(f"/s/{shop.slug}/account/welcome/{WELCOME.token(owner, '')}")
     return form.page("setup.html")
 
 
-def _new_shop(typed: dict[str, Any]) -> NewShop:
+def new_shop(typed: dict[str, Any]) -> NewShop:
     """A tax is only ever what the owner saw on the form. The rest may be left to the country."""
     country, features = typed["country"], _KINDS[typed.pop("sells")][1]
     usual = {
@@ -92,7 +92,7 @@ def _new_shop(typed: dict[str, Any]) -> NewShop:
     return NewShop(**(typed | usual), features=features)
 
 
-def _with_suggestions() -> Any:
+def with_suggestions() -> Any:
     fields = request.form.copy()
     fields["slug"] = address_for(fields["name"][:80]) if fields.get("name") else ""
     if (country := fields.get("country", "")) in COUNTRIES:

@@ -1,12 +1,9 @@
 """With SHOP_TRUSTED_HOSTS set, only known host names are served."""
 
-from urllib.parse import urlsplit
-
 from flask import Flask, Response, request
 
 from shop.core.settings import settings
-from shop.shops.current import find_shop
-from shop.shops.models import Shop
+from shop.shops.hosts import is_served
 
 
 def install(app: Flask) -> None:
@@ -15,12 +12,10 @@ def install(app: Flask) -> None:
 
 def _refuse_unknown_host() -> Response | None:
     ours = settings()
-    if not ours.trusted_hosts or request.endpoint == "root.health":
+    if not ours.trusted_hosts or request.endpoint in ("root.health", "root.may_have_certificate"):
         return None
     host = request.host.lower()
     host = host if host.endswith("]") else host.rpartition(":")[0] or host
-    if host in (*ours.trusted_hosts, urlsplit(ours.base_url).hostname):
-        return None
-    if find_shop(Shop.host == host):
+    if is_served(host):
         return None
     return Response("This host name is not served here.\n", 400, mimetype="text/plain")

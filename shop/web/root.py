@@ -2,15 +2,18 @@
 
 import re
 
-from flask import Blueprint, Response, abort, send_from_directory
+from flask import Blueprint, Response, abort, flash, request, send_from_directory, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy.exc import DBAPIError
 
 from shop.core.settings import settings
+from shop.operations.host_names import host_was_reached
 from shop.outbox.health import is_stale, last_sweep
 from shop.outbox.queue import queue_is_up
-from shop.web.access import shopless
+from shop.shops.hosts import is_served
+from shop.web.access import public, shopless
 from shop.web.assets import FOR_A_YEAR
+from shop.web.responses import go_to
 from shop.web.theme import theme_css
 
 blueprint = Blueprint("root", __name__)
@@ -28,6 +31,23 @@ def health() -> ResponseReturnValue:
     if database != "ok":
         return {"status": "down", **parts}, 503
     return {"status": "ok" if set(parts.values()) == {"ok"} else "degraded", **parts}
+
+
+@blueprint.get("/certificate-check")
+@shopless
+def may_have_certificate() -> ResponseReturnValue:
+    """Caddy asks before it gets one, so that strangers' names cannot use up its allowance."""
+    name = request.args.get("domain", "").lower()
+    return "", 200 if len(name) < 254 and name.isprintable() and is_served(name) else 404
+
+
+@blueprint.get("/reached")
+@public
+def reached() -> ResponseReturnValue:
+    name = request.host.partition(":")[0].lower()
+    host_was_reached(name, request.args.get("proof", ""), securely=request.is_secure)
+    flash(f"{name} reaches this shop, and its links now use it.")
+    return go_to(url_for("store.catalogue.home"))
 
 
 @blueprint.get("/theme/<colour>.css")

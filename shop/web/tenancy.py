@@ -11,12 +11,13 @@ from sqlalchemy import bindparam, select
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS
 from shop.shops.current import inside
+from shop.shops.hosts import answers_at
 from shop.shops.models import Shop
 
 SLUG_KEY = "tillside.slug"
 _UNDER_SHOP = re.compile(r"/s/([a-z0-9-]{1,40})(/.*)?", re.DOTALL)
 _BY_SLUG = select(Shop).where(Shop.slug == bindparam("name")).execution_options(**ALL_SHOPS)
-_BY_HOST = select(Shop).where(Shop.host == bindparam("name")).execution_options(**ALL_SHOPS)
+_BY_HOST = select(Shop).where(answers_at(bindparam("name"))).execution_options(**ALL_SHOPS)
 
 
 class _ShopPrefix:

@@ -32,6 +32,10 @@ NOT_PAGES = {
     "store.orders.changes",
     "store.orders.claim",
     "store.codes.check",
+    "root.reached",
+    "admin.backups.download",
+    # Behind the operator's password. Its form is that of the first start.
+    "admin.operators.shops",
     "store.codes.check_phone",
     "admin.bulk_orders.reopened",
     "store.account.confirm",

@@ -1,9 +1,12 @@
 """A real SMTP server on loopback."""
 
 import socket
+import ssl
 from email import message_from_bytes, policy
 
+import trustme
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from tests.support.waiting import wait_for
 
@@ -17,7 +20,7 @@ class MailServer:
     def __init__(self, **options):
         self.received = []
         self.reply = "250 OK"
-        port = free_port()
+        port = self.port = free_port()
         self.url = f"smtp://127.0.0.1:{port}"
         self._controller = Controller(self, hostname="127.0.0.1", port=port, **options)
 
@@ -39,3 +42,16 @@ class MailServer:
 
 def plain_text(message):
     return message.get_body(("plain",)).get_content()
+
+
+def secured(tmp_path, password="the password"):
+    """Options for a server that wants STARTTLS and a sign-in, and the file that vouches for it."""
+    authority, context = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("localhost").configure_cert(context)
+    authority.cert_pem.write_to_path(tmp_path / "mail-authority.pem")
+
+    def check(_server, _session, _envelope, _mechanism, given):
+        return AuthResult(success=given.password.decode() == password, handled=False)
+
+    options = {"tls_context": context, "authenticator": check, "auth_required": True}
+    return options, str(tmp_path / "mail-authority.pem")

@@ -58,4 +58,4 @@ class SmsServer(Loopback):
             "http": {"url": f"{self.url}/sendsms"},
         }[route]
         owner.get(f"/admin/sending?route={route}&preset=Alpha SMS")
-        return owner.press("Save", fields | {"secret": SECRET} | changes)
+        return owner.press("Save", fields | {"secret": SECRET} | changes, within="#texts")

@@ -44,7 +44,14 @@ from tests.support.visitor import Visitor
 SHOPS = ("vita", "tiffin", "pocket")
 
 # Routes that belong to the install. They hold nothing of a customer's.
-SHOPLESS = {"asset", "root.health", "root.theme", "root.media", "api.openapi"}
+SHOPLESS = {
+    "asset",
+    "root.health",
+    "root.may_have_certificate",
+    "root.theme",
+    "root.media",
+    "api.openapi",
+}
 
 # Routes with a rule of their own kind, such as a gateway's signature, and where that is tested.
 OWN_RULES = {"webhooks.receive": "tests/gateways", "sms_inbox.post": "tests/reconciliation"}

@@ -8,7 +8,7 @@ from shop.accounts.roles import Permission
 from shop.catalog.kitchens import Zone
 from shop.catalog.models import Product
 from shop.core.scope import first
-from shop.core.settings import settings
+from shop.operations.doctor import findings
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.providers import enabled_providers
@@ -73,16 +73,10 @@ def show() -> ResponseReturnValue:
             url_for("admin.settings.edit"),
         ),
         (
-            settings().smtp_url,
-            _("Turn on email"),
-            _("Ask whoever runs your server to connect your mail service."),
-            url_for("admin.mailbox.index"),
-        ),
-        (
             has_sold(),
             _("Make your first sale"),
             _("Order as a customer would, then approve the payment here."),
             url_for("store.catalogue.home"),
         ),
     ]
-    return render_template("backoffice/checklist.html", steps=steps)
+    return render_template("backoffice/checklist.html", steps=steps, findings=findings())

@@ -49,6 +49,7 @@ _MENU = {
         "admin.staff.index": "Staff",
         "admin.api_access.show": "API access",
         "admin.webhook_endpoints.index": "Webhooks",
+        "admin.backups.index": "Backups",
         "admin.checklist.show": "Getting started",
         "admin.features.choose": "More features",
     },

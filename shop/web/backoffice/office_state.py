@@ -13,9 +13,9 @@ from shop.catalog.kitchens import Kitchen, Zone
 from shop.catalog.models import Tier
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS, ShopRecord
-from shop.core.settings import settings
 from shop.coupons.models import Coupon
 from shop.outbox.health import LAST_SWEEP, is_stale
+from shop.outbox.notices import sends_mail
 from shop.outbox.webhooks import Endpoint
 from shop.payments.models import Claim
 from shop.payments.providers import enabled_transfers
@@ -88,7 +88,7 @@ def _read(role: Role) -> OfficeState:
         in_use=frozenset(each for each in Feature if row[f"uses_{each}"] or by_settings.get(each)),
         asked_for=frozenset(each for each in Feature if row[f"asked_{each}"]),
         worker_is_stale=is_stale(row["swept_at"]),
-        sends_mail=bool(settings().smtp_url),
+        sends_mail=sends_mail(),
     )
 
 

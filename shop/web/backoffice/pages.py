@@ -4,6 +4,7 @@ from shop.web.backoffice import (
     alerts,
     api_access,
     audit,
+    backups,
     books,
     bulk_orders,
     checklist,
@@ -18,6 +19,7 @@ from shop.web.backoffice import (
     messages,  # noqa: F401 - adds its pages to the blueprint of statements
     money_in,
     new_order,
+    operators,
     order_edits,
     order_payments,
     orders,
@@ -62,6 +64,8 @@ blueprint.before_request(today.note_who_is_at_work)
 for part in (
     checklist.blueprint,
     sending.blueprint,
+    backups.blueprint,
+    operators.blueprint,
     areas.blueprint,
     new_order.blueprint,
     order_edits.blueprint,

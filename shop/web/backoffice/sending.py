@@ -1,4 +1,4 @@
-"""How the shop reaches its customers: the set-up of text messages, beside that of mail."""
+"""The page where a shop sets up its email and its text messages."""
 
 from dataclasses import asdict, replace
 from datetime import timedelta
@@ -13,13 +13,16 @@ from shop.accounts.roles import Permission
 from shop.core.contact import valid_phone
 from shop.core.errors import Refusal
 from shop.core.ids import new_uid
+from shop.jobs.mail_accounts import save_mailing
 from shop.jobs.outcomes import Undeliverable
 from shop.jobs.sms_routes import USUAL_URLS, Text
 from shop.jobs.texts import send_within_limits
 from shop.outbox.texting_setup import save_texting
 from shop.shops.current import current_shop
+from shop.shops.mailing import Mailing
 from shop.shops.texting import NoticeKind, Sending, SmsRoute, Texting
 from shop.web.access import requires
+from shop.web.backoffice import mail_setup
 from shop.web.backoffice.editing.fields import CountField, CountriesField, PickField
 from shop.web.backoffice.small_forms import typed
 from shop.web.backoffice.sms_presets import PRESETS
@@ -53,11 +56,18 @@ def show() -> ResponseReturnValue:
     start = stored if route is stored.route else Texting(route, USUAL_URLS.get(route, ""))
     start = PRESETS.get(request.args.get("preset", ""), start) if route is SmsRoute.HTTP else start
     limits = {name: getattr(stored, name) for name in ("beside_email", "daily_cap", "countries")}
+    is_of_mail = "mail-host" in request.form
+    mail = mail_setup.mail_form(is_posted=is_of_mail)
+    if is_of_mail and mail.accepted():
+        with mail.showing_refusals():
+            mail_setup.save_mail(mail)
+            return go_to(url_for(".show"))
+    sources: dict[str, Any] = {"formdata": None} if is_of_mail else {}
     form = _form(route, has_secret=start is stored and bool(stored.sealed_secret))(
-        data=asdict(start) | limits
+        data=asdict(start) | limits, **sources
     )
     notices = tuple(k for k in NoticeKind if k in request.form.getlist("notice"))
-    if form.accepted():
+    if not is_of_mail and form.accepted():
         values, kept = form.data, replace(stored, route=route)
         secret = (values.pop("secret", "") or "").strip()
         with form.showing_refusals():
@@ -65,14 +75,33 @@ def show() -> ResponseReturnValue:
             save_texting(wanted, secret, by=signed_in_user())
             flash("Saved.")
             return go_to(url_for(".show"))
+    form.http_status = max(form.http_status, mail.http_status)
     return form.page(
-        "backoffice/sending.html",
+        "backoffice/sending/page.html",
+        mail=mail,
+        services=list(mail_setup.PRESETS),
+        sender_warning=mail_setup.sender_warning(),
         route=route,
         routes=_ROUTES,
         presets=list(PRESETS),
         notice_names=_NOTICES,
-        notices=notices if form.is_submitted() else stored.notices,
+        notices=notices if form.is_submitted() and not is_of_mail else stored.notices,
     )
+
+
+@blueprint.post("/mail/trial")
+@requires(Permission.MANAGE_SHOP)
+def mail_trial() -> ResponseReturnValue:
+    mail_setup.send_trial_mail()
+    return go_to(url_for(".show"))
+
+
+@blueprint.post("/mail/removal")
+@requires(Permission.MANAGE_SHOP)
+def remove_mail() -> ResponseReturnValue:
+    save_mailing(Mailing(), "", by=signed_in_user())
+    flash("That mail service is no longer used.")
+    return go_to(url_for(".show"))
 
 
 @blueprint.post("/trial")

@@ -1,5 +1,6 @@
 """The shop's own settings, a topic to a page."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, ClassVar
 
@@ -19,10 +20,10 @@ from shop.core.contact import clean_email
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import first
+from shop.operations.host_names import ask_for_host, proof_link
 from shop.orders.models import Order
 from shop.plans.models import PlanPrice
 from shop.shops.current import current_shop
-from shop.shops.hosts import clean_host
 from shop.shops.languages import LANGUAGES
 from shop.shops.models import Shop
 from shop.shops.renaming import TypedRate, rates_from, terms_left_behind
@@ -89,8 +90,29 @@ class ShopForm(Form):
     )
 
 
+@dataclass
+class _TypedHost:
+    """The name that the owner last asked for, whether or not it is in use yet."""
+
+    shop: Shop
+
+    @property
+    def host(self) -> str | None:
+        return self.shop.wanted_host or self.shop.host
+
+    @host.setter
+    def host(self, typed: str) -> None:
+        ask_for_host(self.shop, typed)
+
+
 class General(Topic):
     title, form_class = _l("Shop"), ShopForm
+
+    def holder(self, record: Shop, field: str) -> Any:
+        return _TypedHost(record) if field == "host" else record
+
+    def context(self, record: Shop) -> dict[str, Any]:
+        return super().context(record) | {"proof_link": record.wanted_host and proof_link(record)}
 
     def left_out(self, record: Shop) -> tuple[str, ...]:
         """Once anything has a price, another currency would change what that price means."""
@@ -101,7 +123,6 @@ class General(Topic):
         return store_picture(file, field="new_logo") if file else None
 
     def finish(self, record: Shop, uploads: Picture | None) -> None:
-        record.host = clean_host(record.host or "", record)
         if record.contact_email:
             record.contact_email = clean_email(record.contact_email, field="contact_email")
         if uploads or "remove_logo" in request.form:

@@ -1,0 +1,1 @@
+"""The backups that an install makes of itself."""
