@@ -25,6 +25,7 @@ import shop.orders.parcels
 import shop.outbox.models
 import shop.outbox.webhooks
 import shop.payments.gateways.attempts
+import shop.payments.gateways.disputes
 import shop.payments.gateways.events
 import shop.payments.gateways.mandates
 import shop.payments.gateways.payouts

@@ -39,6 +39,8 @@ class Settings:
     gateway_urls: Mapping[str, str | None] = field(hash=False)
     gateway_seconds: int
     live_gateways: bool
+    # For a gateway that asks to be waited for.
+    slow_gateway_seconds: int = 30
 
     @classmethod
     def from_environment(cls, env: Mapping[str, str], *, demo: bool = False) -> "Settings":
@@ -65,6 +67,7 @@ class Settings:
                 for folder in GATEWAY_FOLDERS
             },
             gateway_seconds=_number(env, "SHOP_GATEWAY_SECONDS", default=8, least=1),
+            slow_gateway_seconds=_number(env, "SHOP_GATEWAY_SECONDS", default=30, least=1),
             live_gateways=_switch(env, "SHOP_LIVE_GATEWAYS", default=True),
         )
 

@@ -1,6 +1,7 @@
 """Events for a merchant's own servers, and the addresses that want them."""
 
 import json
+import secrets
 from collections.abc import Callable, Iterable
 from enum import StrEnum
 from typing import Any
@@ -14,7 +15,7 @@ from shop.core import clock
 from shop.core.columns import CreatedAt, Document, Uid
 from shop.core.db import db
 from shop.core.errors import Refusal
-from shop.core.ids import new_token, new_uid
+from shop.core.ids import new_uid
 from shop.core.outbound import ForbiddenAddress, check_address
 from shop.core.scope import ShopRecord, every
 from shop.core.sealed import seal
@@ -64,7 +65,8 @@ def add_endpoint(url: str, topics: Iterable[Topic], *, by: audit.Actor) -> str:
         raise Refusal(_("Choose at least one event."), field="topics")
     if len(every(Endpoint)) >= MOST_ENDPOINTS:
         raise Refusal(_("A shop can have up to %(most)d endpoints.", most=MOST_ENDPOINTS))
-    secret = f"whsec_{new_token()}"
+    # Hex is also base64, which is how Standard Webhooks libraries read a secret.
+    secret = f"whsec_{secrets.token_hex(24)}"
     db.session.add(Endpoint(url=parts.url, topics=chosen, sealed_secret=seal(secret)))
     audit.record("webhook.added", parts.url, by=by)
     return secret

@@ -14,6 +14,7 @@ from shop.core.errors import Refusal
 from shop.core.scope import first
 from shop.core.transactions import transaction
 from shop.payments.declaration import SANDBOX
+from shop.payments.gateways.health import doubt_refusal, forget_troubles
 from shop.payments.gateways.keys import keys_asked_by, keys_of, missing_keys, sealed
 from shop.payments.providers import CASH, PROVIDERS, WHATSAPP, Provider, enabled_transfers
 from shop.shops.current import current_shop
@@ -46,6 +47,8 @@ def save_method(provider: Provider, setup: MethodSetup, *, by: audit.Actor) -> N
         raise Refusal(_("Fill this in."), field=missing[0].name)
     if provider.is_gateway:
         method.sealed_keys = sealed(keys | {SANDBOX: "yes" if setup.sandbox else ""})
+    if typed:
+        doubt_refusal(method)
     method.enabled, method.account = setup.enabled, _checked_account(provider, setup)
     method.account_name, method.instructions = setup.account_name, setup.instructions
     method.wallet_menu = setup.wallet_menu
@@ -67,6 +70,7 @@ def remove_keys(provider: Provider, *, by: audit.Actor) -> None:
     method = _row(provider)
     if method.sealed_keys:
         method.enabled, method.sealed_keys = False, ""
+        forget_troubles(provider.key)
         audit.record("payment_method.keys_removed", provider.key, by=by)
 
 

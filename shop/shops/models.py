@@ -44,6 +44,8 @@ class PaymentMethod(ShopRecord):
     position: Mapped[int] = mapped_column(default=0)
     # A gateway's keys as JSON, encrypted.
     sealed_keys: Mapped[str] = mapped_column(default="")
+    # The call for which the gateway refused them. A key may be good for some calls only.
+    refused_call: Mapped[str | None]
 
 
 class Shop(Base):

@@ -50,6 +50,7 @@ CURRENT_TIER = (
             Subscription.ends_at.is_(None),
             Subscription.ends_at
             > bindparam("boundary", callable_=lapse_boundary, type_=UtcDateTime),
+            Subscription.kept_until > bindparam("kept_at", callable_=clock.now, type_=UtcDateTime),
         ),
     )
     .scalar_subquery()
@@ -156,7 +157,7 @@ def follow_periods(customer_id: int) -> Subscription | None:
     _show_plan(membership, periods, now)
     ends_at = max((each.ends_at for each in periods if each.ends_at), default=None)
     if ends_at != membership.ends_at:
-        membership.ends_at = ends_at
+        membership.ends_at, membership.kept_until = ends_at, None
         membership.notice_at = ends_at and days_after(ends_at, -REMINDER_LEAD.days)
     db.session.flush()
     return membership

@@ -107,6 +107,8 @@ class Subscription(ShopRecord):
     ends_at: Mapped[datetime | None]
     # When the reminder, or a supply's renewal order, is due. Cleared once that is done.
     notice_at: Mapped[datetime | None]
+    # It does not lapse before this, because the gateway that renews it could not be asked.
+    kept_until: Mapped[datetime | None]
     # While an earlier plan runs out first, `plan` is that one and `plan_id` the one to come.
     plan_changes_at: Mapped[datetime | None]
     # When a meal plan's holder was told that it is running out.
@@ -151,7 +153,7 @@ class Subscription(ShopRecord):
     @property
     def status_now(self) -> SubscriptionStatus:
         """By the dates, whether or not the expiry job has run."""
-        until = self.access_until
+        until = self.access_until and max(self.access_until, self.kept_until or self.access_until)
         if self.status is SubscriptionStatus.ACTIVE and until and until <= clock.now():
             return SubscriptionStatus.EXPIRED
         return self.status

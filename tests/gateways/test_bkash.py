@@ -3,10 +3,11 @@ from datetime import timedelta
 import pytest
 
 from shop.core.scope import every
+from shop.core.settings import Settings
 from shop.payments.gateways.bkash.tokens import BkashToken
 from shop.payments.gateways.interface import GatewayDown
 from shop.payments.gateways.registry import gateway_for
-from shop.sales.paying.online_payment import come_back
+from shop.sales.paying.online_payment import come_back, start_page
 from shop.sales.quoting.preview import preview
 from shop.sales.undoing.cancel import cancel_order
 from tests.support.gateways.loopback import TIMEOUT
@@ -80,3 +81,38 @@ def test_a_wallet_app_that_returns_in_another_browser_still_pays(bkash, visit):
     attempt = start()
     assert visit().get(bkash.pay(attempt.reference)).path == "/account/sign-in"
     assert attempt.order.status == "paid"
+
+
+def test_a_failed_execute_whose_answer_is_lost_lets_the_customer_start_again(
+    pocket, connect, visit
+):
+    server, customer = connect("bkash", impatient=True), visit("customer")
+    attempt, server.execute_error = start(), "2023"
+    server.fail("/execute", TIMEOUT)
+    assert "did not go through" in customer.get(server.pay(attempt.reference))
+    server.recover()
+    again, server.execute_error = start_page(attempt.order, "bkash_checkout"), None
+    assert "Your order is confirmed" in customer.get(server.pay(again.reference))
+
+
+def test_a_payment_id_that_was_given_up_is_booked_if_it_completes_after_all(bkash, time):
+    attempt = start()
+    bkash.fail("/execute", 500)
+    come_back(attempt, "success")
+    assert attempt.status == "closed"
+    bkash.payments[attempt.reference].update(transactionStatus="Completed", trxID="BKA1LATE00")
+    work_after(time, minutes=3)
+    assert attempt.order.status == "paid"
+
+
+def test_bkash_is_given_thirty_seconds(tmp_path):
+    usual = Settings.from_environment({"SHOP_DATA_DIR": str(tmp_path)})
+    assert (usual.gateway_seconds, usual.slow_gateway_seconds) == (8, 30)
+
+
+def test_token_requests_that_get_no_answer_count_toward_the_limit(bkash):
+    bkash.fail("/grant", 504)
+    for _try in range(4):
+        with pytest.raises(GatewayDown):
+            gateway_for("bkash_checkout").check()
+    assert len(bkash.sent("/grant")) == 2

@@ -1,9 +1,10 @@
-"""What holds for Stripe, Paddle and bKash alike. Each sells the same membership."""
+"""What holds for every gateway. Each sells the same membership."""
 
 from datetime import timedelta
 
 import pytest
 
+from shop.attention.problems import open_problems
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.coupons.models import Coupon
@@ -43,6 +44,10 @@ def paid(server):
     return attempt
 
 
+def by_hand(server):
+    return "upi" if server.provider == "razorpay" else "nagad"
+
+
 def is_member():
     membership = current_membership(user("customer").id)
     return membership is not None and not membership.is_free
@@ -76,7 +81,7 @@ def test_a_decline_is_explained_and_a_second_try_pays(gateway, visit):
     assert len(balance_of(last_order()).payments) == 1
 
 
-@pytest.mark.parametrize("name", ["stripe", "bkash"])
+@pytest.mark.parametrize("name", ["stripe", "bkash", "razorpay"])
 def test_a_coupon_with_one_use_survives_a_decline_and_is_used_once(gateway, visit):
     coupon(usage_limit=1)
     attempt, customer = started(gateway, coupon_code="DEAL"), visit("customer")
@@ -95,7 +100,8 @@ def test_a_gateway_that_is_down_leaves_the_order_and_another_way(
     server.fail(server.starting, fault)
     page = subscribe(customer, server)
     assert "The payment service is not answering" in page and "Awaiting payment" in page
-    assert "Nagad" in (customer.follow("another way") if name == "paddle" else page)
+    page = customer.follow("another way") if name == "paddle" else page
+    assert page.soup.select(f'[value={by_hand(server)}], [href*="={by_hand(server)}"]')
     server.recover()
     attempt = start_page(last_order(), server.provider)
     assert "Your order is confirmed" in customer.get(server.pay(attempt.reference))
@@ -118,7 +124,7 @@ def test_other_sales_go_on_while_a_gateway_is_being_called(gateway, install):
 
     def sell_meanwhile(_call):
         with install.shop("pocket"):
-            sold.append(buy(plan("premium", provider="nagad"), "admin").status)
+            sold.append(buy(plan("premium", provider=by_hand(gateway)), "admin").status)
 
     gateway.on_call = sell_meanwhile
     paid(gateway)
@@ -136,7 +142,7 @@ def test_four_confirmations_at_once_make_one_payment_and_one_email(gateway, inst
         assert len(balance_of(attempt.order).payments) == len(mail("payment_approved")) == 1
 
 
-@pytest.mark.parametrize("name", ["stripe", "paddle"])
+@pytest.mark.parametrize("name", ["stripe", "paddle", "razorpay"])
 def test_an_order_that_expires_can_no_longer_be_paid_at_the_gateway(gateway, time):
     attempt = started(gateway)
     time.shift(timedelta(hours=49))
@@ -147,7 +153,7 @@ def test_an_order_that_expires_can_no_longer_be_paid_at_the_gateway(gateway, tim
         gateway.pay(attempt.reference)
 
 
-@pytest.mark.parametrize("name", ["stripe", "paddle"])
+@pytest.mark.parametrize("name", ["stripe", "paddle", "razorpay"])
 def test_money_that_beats_a_cancellation_goes_back_by_itself(gateway):
     attempt = started(gateway)
     gateway.pay(attempt.reference)
@@ -211,16 +217,16 @@ def test_a_refund_that_staff_sent_first_is_not_sent_again(gateway):
     assert gateway.refunded == []
 
 
-@pytest.mark.parametrize("name", ["stripe", "paddle"])
+@pytest.mark.parametrize("name", ["stripe", "paddle", "razorpay"])
 def test_a_pending_refund_stays_owed_and_goes_to_staff_if_it_fails(gateway, name, time):
-    gateway.refund_status = {"stripe": "pending", "paddle": "pending_approval"}[name]
+    gateway.refund_status = "pending_approval" if name == "paddle" else "pending"
     owed = refund(paid(gateway).order, 300)
     do_gateway_work()
     assert owed.status == "owed" and not refund_route(owed).needs_staff
     with pytest.raises(Refusal, match="already sending"):
         close_refund(owed, "BY-HAND", by=user("admin"))
-    made = gateway.refunds if name == "stripe" else gateway.adjustments
-    made[0]["status"] = {"stripe": "failed", "paddle": "rejected"}[name]
+    made = gateway.adjustments if name == "paddle" else gateway.refunds
+    made[0]["status"] = "rejected" if name == "paddle" else "failed"
     work_after(time, minutes=3)
     assert owed.status == "owed" and refund_route(owed).needs_staff and len(made) == 1
 
@@ -255,3 +261,45 @@ def test_a_dashboard_refund_closes_the_refund_still_owed_and_not_one_sent_before
     gateway.refund_in_dashboard(attempt, 300)
     do_gateway_work()
     assert (owed.status, gateway.refunded, attempt.order.attention) == ("paid", [300], "")
+
+
+def troubles():
+    return [problem.key for problem in open_problems() if problem.key.startswith("gateway-")]
+
+
+def test_refused_keys_are_on_today_and_a_paid_order_waits_until_they_work(gateway, visit, time):
+    attempt = started(gateway)
+    back, gateway.keys_work = gateway.pay(attempt.reference), False
+    assert "do not pay again" in visit("customer").get(back)
+    time.shift(timedelta(days=4))
+    sweep()
+    assert attempt.order.status == "awaiting_payment"
+    assert troubles() == [f"gateway-keys:{gateway.provider}"]
+    assert "refuses your keys" in visit("admin").get("/admin/today")
+    gateway.keys_work = True
+    work_after(time, hours=2)
+    assert is_member() and troubles() == []
+
+
+def test_an_overdue_order_waits_out_a_silent_gateway_and_then_expires(gateway, time):
+    attempt = started(gateway)
+    gateway.fail(".", 500)
+    time.shift(timedelta(hours=49))
+    sweep()
+    assert attempt.order.status == "awaiting_payment"
+    assert troubles() == [f"gateway-silent:{gateway.provider}"]
+    gateway.recover()
+    time.shift(timedelta(hours=2))
+    sweep()
+    assert attempt.order.status == "expired" and troubles() == []
+
+
+def test_removing_refused_keys_ends_the_waiting(gateway, visit, time):
+    attempt, gateway.keys_work = started(gateway), False
+    work_after(time, hours=49)
+    owner = visit("admin")
+    owner.get(f"/admin/payment-methods/{gateway.provider}")
+    owner.press("Remove keys")
+    time.shift(timedelta(hours=2))
+    sweep()
+    assert attempt.order.status == "expired" and troubles() == []

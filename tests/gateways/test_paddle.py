@@ -8,9 +8,11 @@ from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.jobs.mail_content import write_letter
 from shop.jobs.sweep import sweep
+from shop.operations.book_checks import discrepancies
 from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
 from shop.outbox.models import Message
+from shop.payments.balance import balance_of
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
 from shop.sales.paying.online_payment import come_back
 from shop.sales.placing.ways_to_pay import ways_to_pay
@@ -187,3 +189,46 @@ def test_paddle_stops_charging_a_lapsed_member_who_is_erased(paddle, purchase, t
     erase_person(Person(user("customer"), "customer@example.com"), by=user("admin"))
     sweep()
     assert len(paddle.sent("/cancel")) == 1
+
+
+@pytest.mark.parametrize("was_charged", [True, False])
+def test_a_member_does_not_lapse_while_the_key_is_expired(paddle, purchase, time, was_charged):
+    if was_charged:
+        paddle.renew()
+    else:
+        paddle.subscription["status"] = "canceled"
+    paddle.keys_work = False
+    time.shift(MONTH + timedelta(days=5))
+    sweep()
+    assert not membership().is_free and list(discrepancies()) == []
+    paddle.keys_work = True
+    time.shift(timedelta(hours=2))
+    sweep()
+    assert membership().is_free is not was_charged and list(discrepancies()) == []
+
+
+def test_a_chargeback_that_is_won_restores_the_term(paddle, purchase, visit):
+    ends_at = membership().ends_at
+    chargeback = paddle.refund_in_dashboard(purchase, 999, "chargeback")
+    hear(visit(), paddle, paddle.refund_event(purchase))
+    assert "A chargeback at Paddle took" in visit("admin").get("/admin/today")
+    assert list(discrepancies()) == []
+    chargeback["status"] = "reversed"
+    paddle.refund_in_dashboard(purchase, 999, "chargeback_reverse")
+    hear(visit(), paddle, paddle.refund_event(purchase))
+    assert membership().ends_at == ends_at and balance_of(purchase.order).refunds == []
+    assert purchase.order.attention == "" and list(discrepancies()) == []
+
+
+def test_a_chargeback_warning_is_flagged_and_takes_nothing(paddle, purchase, visit):
+    paddle.refund_in_dashboard(purchase, 999, "chargeback_warning")
+    hear(visit(), paddle, paddle.refund_event(purchase))
+    assert "warns of a chargeback" in purchase.order.attention and not membership().is_free
+
+
+def test_a_quantity_of_three_is_flagged(paddle, visit):
+    attempt = begin(plan("premium", provider="paddle"))
+    paddle.transactions[attempt.reference]["items"][0]["quantity"] = 3
+    paddle.pay(attempt.reference)
+    hear(visit(), paddle, paddle.payment_event(attempt))
+    assert "does not match" in attempt.order.attention and paddle_orders() == []

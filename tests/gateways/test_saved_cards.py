@@ -7,6 +7,7 @@ from shop.core.scope import every, one
 from shop.jobs.mail_content import write_letter
 from shop.jobs.sweep import sweep
 from shop.payments.gateways.mandates import mandate_of
+from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.online_payment import come_back, start_page
 from shop.sales.renewing.supplies import cancel_supply, skip_delivery
 from shop.sales.upkeep.personal_data import Person, erase_person
@@ -161,7 +162,31 @@ def test_a_member_whose_card_fails_lapses_and_is_not_paused(pocket, connect, tim
 
 def test_erasing_a_customer_forgets_their_card(stripe):
     card = mandate_of(subscribed(stripe, vitamins()))
+    ship(last_order(), "", by=user("admin"))
     erase_person(Person(user("customer"), "customer@example.com"), by=user("admin"))
     sweep()
     assert stripe.cards == {} and "4242" not in card.label
     assert not any("•••• 4242" in str(event.details) for event in every(Event))
+
+
+def test_a_card_issued_in_india_is_not_kept_and_its_renewal_gets_the_pay_link(stripe, time):
+    stripe.card_country = "IN"
+    supply = subscribed(stripe, vitamins())
+    sweep_after(time, days=24)
+    assert mandate_of(supply) is None and stripe.cards == {}
+    assert mail_to_customer("renewal_due") and not mail_to_customer("card_will_be_charged")
+
+
+def test_a_member_with_a_saved_card_does_not_lapse_while_the_keys_are_refused(
+    pocket, connect, time
+):
+    stripe = connect("stripe")
+    membership = subscribed(stripe, plan("premium", provider="stripe"))
+    sweep_after(time, days=24)
+    stripe.keys_work = False
+    for _day in range(15):
+        sweep_after(time, days=1)
+    assert membership.is_running and not mail_to_customer("card_not_charged")
+    stripe.keys_work = True
+    sweep_after(time, hours=2)
+    assert len(charges(stripe)) == 1 and membership.is_running and not membership.in_grace

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from shop.attention.problems import open_problems
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.scope import every
@@ -206,6 +207,44 @@ def test_a_gateway_adds_no_query_to_a_reprice_and_little_to_the_page(vita, conne
 
 
 def test_starting_up_imports_no_gateway_sdk():
-    probe = "import sys, shop.app, shop.jobs.worker; print({'stripe', 'paddle_billing'} & {*sys.modules})"  # noqa: E501
+    probe = "import sys, shop.app, shop.jobs.worker; print({'stripe', 'paddle_billing', 'razorpay'} & {*sys.modules})"  # noqa: E501
     done = subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "set()"
+
+
+def test_an_account_with_managed_payments_on_by_default_takes_payments(stripe):
+    session = stripe.sessions[begin(bottle()).reference]
+    assert session["sent"]["managed_payments[enabled]"] == "false"
+
+
+@pytest.mark.parametrize(
+    ("end", "status"), [("succeeded", "paid"), ("requires_payment_method", "expired")]
+)
+def test_a_debit_still_processing_at_the_deadline_is_waited_for(stripe, time, end, status):
+    attempt = begin(bottle())
+    stripe.pay(attempt.reference, "processing")
+    time.shift(timedelta(days=5))
+    sweep()
+    assert attempt.order.status == "awaiting_payment"
+    next(iter(stripe.intents.values())).update(status=end, last_payment_error={"code": "no"})
+    time.shift(timedelta(hours=1))
+    sweep()
+    assert attempt.order.status == status
+
+
+def test_a_key_that_may_not_read_disputes_is_reported_once_and_still_refunds(stripe, visit):
+    attempt = begin(bottle())
+    visit().get(stripe.pay(attempt.reference))
+    stripe.fail("/disputes", 403)
+    serials = set()
+    for _twice in range(2):
+        owed = refund(attempt.order, 500)
+        do_gateway_work()
+        serials |= {p.serial for p in open_problems() if p.key == "gateway-keys:stripe"}
+    assert owed.status == "paid" and len(serials) == 1
+    owner = visit("admin")
+    owner.get("/admin/payment-methods/stripe")
+    assert "lacks a permission" in owner.press("Test connection")
+    stripe.recover()
+    owner.press("Test connection")
+    assert "refuses your keys" not in owner.get("/admin/today")

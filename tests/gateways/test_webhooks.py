@@ -17,7 +17,7 @@ from tests.support.racing import race
 from tests.support.shopping import change, mail, plan, user
 
 
-@pytest.fixture(params=["stripe", "paddle"])
+@pytest.fixture(params=["stripe", "paddle", "razorpay"])
 def name(request):
     return request.param
 
@@ -40,10 +40,12 @@ def test_a_webhook_is_stored_and_answered_and_the_worker_settles(gateway, attemp
 def test_a_webhook_that_is_not_signed_right_is_refused(gateway, attempt, visit, monkeypatch):
     monkeypatch.setenv("TEST_MODE", "1")
     body = gateway.payment_event(attempt)
-    (header,) = gateway.signed(body)
+    header, *_others = gateway.signed(body)
     wrong = [{}, {header: "nonsense=1=2;é"}, gateway.signed(body + " ")]
-    wrong += [gateway.signed(body, secret="another"), gateway.signed(body, age=3600)]
-    assert [post_webhook(visit(), gateway, body, each) for each in wrong] == [400] * 5
+    wrong += [gateway.signed(body, secret="another")]
+    # Razorpay signs no time. A replay only makes the shop ask again.
+    wrong += [] if gateway.provider == "razorpay" else [gateway.signed(body, age=3600)]
+    assert [post_webhook(visit(), gateway, body, each) for each in wrong] == [400] * len(wrong)
     assert [post_webhook(visit(), gateway, each) for each in ("[]", "{", "{}")] == [400] * 3
     assert post_webhook(visit(slug="vita"), gateway, body) == 400
     assert every(GatewayEvent) == []
@@ -84,7 +86,7 @@ def test_the_term_is_granted_once_whichever_news_comes_first(gateway, attempt, v
 
 def test_a_late_failure_of_an_earlier_try_leaves_the_order_paid(gateway, name, attempt, visit):
     gateway.decline(attempt.reference)
-    topic = {"stripe": "payment_intent", "paddle": "transaction"}[name]
+    topic = {"stripe": "payment_intent", "paddle": "transaction", "razorpay": "payment_link"}[name]
     failure = gateway.payment_event(attempt, f"{topic}.payment_failed")
     gateway.pay(attempt.reference)
     for body in (gateway.payment_event(attempt), failure):
@@ -108,6 +110,7 @@ def test_a_refund_announced_before_its_payment_is_booked_after_it(
 ):
     gateway.pay(attempt.reference)
     named = gateway.sessions[attempt.reference]["payment_intent"] if name == "stripe" else None
+    named = next(iter(gateway.payments)) if name == "razorpay" else named
     unbooked = SimpleNamespace(reference=attempt.reference, transaction_id=named)
     gateway.refund_in_dashboard(unbooked, 300)
     hear(visit(), gateway, gateway.refund_event(attempt))

@@ -4,10 +4,12 @@ from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
+from standardwebhooks import Webhook, WebhookVerificationError
 
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
+from shop.core.sealed import seal
 from shop.core.transactions import transaction
 from shop.jobs.delivery import deliver
 from shop.outbox.models import Channel, Message
@@ -17,7 +19,7 @@ from shop.sales.settling.refund_records import close_refund
 from shop.sales.undoing.cancel import cancel_order
 from shop.sales.upkeep.due_work import expire_due
 from tests.support.api import loopback_server
-from tests.support.shopping import buy, goods, plan, user
+from tests.support.shopping import buy, change, goods, plan, user
 
 
 @pytest.fixture
@@ -110,3 +112,17 @@ def test_a_removed_endpoint_hears_nothing_more(receiver):
     buy(goods("shaker-bottle"))
     remove_endpoint(one(Endpoint), by=user("admin"))
     assert delivered(receiver) == []
+
+
+@pytest.mark.parametrize("older_secret", ["", "whsec_0123456789-abcdefghij_ABCDEFGHIJ"])
+def test_the_standard_webhooks_verifier_accepts_an_event(receiver, older_secret):
+    if older_secret:
+        change(one(Endpoint), sealed_secret=seal(older_secret))
+    spelled = older_secret[6:].replace("-", "+").replace("_", "/")
+    verifier = Webhook(spelled or receiver.secret)
+    buy(goods("shaker-bottle"))
+    (event,) = delivered(receiver)
+    headers, body = dict(receiver.calls[0][0]), receiver.calls[0][1]
+    assert verifier.verify(body, headers) == event and headers["webhook-id"] == event["id"]
+    with pytest.raises(WebhookVerificationError):
+        verifier.verify(body + b" ", headers)

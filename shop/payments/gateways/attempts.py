@@ -1,8 +1,10 @@
+from datetime import datetime, timedelta
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey, Index, UniqueConstraint
+from sqlalchemy import ForeignKey, Index, UniqueConstraint, false, select
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from shop.core import clock
 from shop.core.columns import CreatedAt, Currency, Minor, Uid
 from shop.core.money import Money
 from shop.core.scope import every
@@ -58,6 +60,10 @@ class Attempt(Chore):
     declined: Mapped[bool] = mapped_column(default=False)
     # To be cancelled at the gateway.
     withdrawn: Mapped[bool] = mapped_column(default=False)
+    # Its gateway could not be asked, and has said nothing of it since.
+    unanswered: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # Given up, and still asked about until then, in case a bank confirms it late.
+    watched_until: Mapped[datetime | None]
     created_at: Mapped[CreatedAt]
 
     order: Mapped[Order] = relationship()
@@ -71,9 +77,26 @@ class Attempt(Chore):
     def is_open(self) -> bool:
         return self.status is AttemptStatus.OPEN
 
-    def close(self) -> None:
+    def close(self, watch_for: timedelta = timedelta(0)) -> None:
         if self.is_open:
             self.status, self.check_at, self.in_doubt = AttemptStatus.CLOSED, None, False
+            if watch_for:
+                self.watched_until, self.tries = clock.now() + watch_for, 0
+                self.check_later()
+
+
+# For a query on orders: its money is on its way, or its gateway cannot be asked.
+MAY_BE_PAID = (
+    select(Attempt.id)
+    .where(
+        Attempt.order_id == Order.id,
+        Attempt.status == AttemptStatus.OPEN,
+        Attempt.check_at.is_not(None),
+        Attempt.reference.is_not(None) | Attempt.approved,
+        Attempt.in_doubt | Attempt.unanswered,
+    )
+    .exists()
+)
 
 
 def attempts_of(order: Order) -> list[Attempt]:

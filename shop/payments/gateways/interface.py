@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import Enum, auto
 
 from flask_babel import gettext as _
@@ -11,6 +11,7 @@ from flask_babel import gettext as _
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.payments.gateways.attempts import Attempt
+from shop.payments.gateways.disputes import DisputeStatus
 from shop.payments.gateways.events import Notice
 from shop.payments.gateways.mandates import Mandate, MandateStatus
 from shop.payments.gateways.payouts import Payout, PayoutStatus
@@ -35,7 +36,27 @@ class GatewayRefused(GatewayDown):
         self.code = code
 
     def _for_customers(self) -> str:
-        return _("The payment service cannot take this payment. Choose another way to pay.")
+        return _cannot_take_it()
+
+
+class KeysRefused(GatewayDown):
+    """It will not say anything until the owner mends the keys, so whatever was asked must wait."""
+
+    def __init__(self, detail: str, *, for_this_call: bool = False) -> None:
+        super().__init__(detail, may_have_acted=False)
+        # Other calls may still work, and then do not show that the trouble is over.
+        self.for_this_call = for_this_call
+
+    def _for_customers(self) -> str:
+        return _cannot_take_it()
+
+
+class PaymentDisputed(GatewayRefused):
+    """No refund, because the customer's bank has already taken the money."""
+
+
+def _cannot_take_it() -> str:
+    return _("The payment service cannot take this payment. Choose another way to pay.")
 
 
 class BadWebhook(Exception):
@@ -66,6 +87,8 @@ class Consent:
     reference: str
     payer: str = ""
     label: str = ""
+    # False for a card that cannot be charged without its owner. The shop has it removed.
+    chargeable: bool = True
 
 
 @dataclass(frozen=True)
@@ -90,6 +113,16 @@ class Returned:
     status: PayoutStatus
     # Empty for one that was made at the gateway.
     refund_uid: str = ""
+
+
+@dataclass(frozen=True)
+class Disputed:
+    """A dispute or chargeback as the gateway has it, in the attempt's currency."""
+
+    reference: str
+    amount: int
+    status: DisputeStatus
+    respond_by: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -118,6 +151,8 @@ class Gateway(ABC):
     shop_captures = False
     # Whether a refund whose answer was lost can be sent again, once `refunds_of` lacks it.
     refunds_repeat = True
+    # For how long a payment that was given up may still turn out to be paid.
+    confirms_late = timedelta(0)
 
     @abstractmethod
     def check(self) -> None:
@@ -135,6 +170,9 @@ class Gateway(ABC):
 
     @abstractmethod
     def refunds_of(self, attempt: Attempt) -> list[Returned]: ...
+
+    def disputes_of(self, attempt: Attempt) -> list[Disputed]:
+        return []
 
     def capture(self, attempt: Attempt) -> Captured | Unpaid:
         """Take a payment that the customer has approved. Safe to repeat."""

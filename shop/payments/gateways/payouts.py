@@ -11,6 +11,7 @@ from shop.core.scope import every, first
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import Attempt, attempts_of
 from shop.payments.gateways.chores import Chore
+from shop.payments.gateways.disputes import IS_DISPUTED, open_disputes
 from shop.payments.models import Refund, RefundStatus
 
 
@@ -51,10 +52,9 @@ class Payout(Chore):
         return self.status is PayoutStatus.PENDING or (self.is_under_way and self.in_doubt)
 
 
+_ON_ITS_WAY = select(Payout.id).where(Payout.refund_id == Refund.id, Payout.status.in_(_UNDER_WAY))
 # For a query on refunds: owed, and no gateway is sending it.
-NEEDS_STAFF = (Refund.status == RefundStatus.OWED) & ~(
-    select(Payout.id).where(Payout.refund_id == Refund.id, Payout.status.in_(_UNDER_WAY))
-).exists()
+NEEDS_STAFF = (Refund.status == RefundStatus.OWED) & ~_ON_ITS_WAY.exists() & ~IS_DISPUTED
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,14 +63,18 @@ class RefundRoute:
     gateway: str = ""
     # Why a gateway gave it up.
     problem: str = ""
+    # Nobody sends it until the bank has decided.
+    disputed: bool = False
 
     @property
     def needs_staff(self) -> bool:
-        return not self.gateway
+        return not (self.gateway or self.disputed)
 
 
 def refund_route(refund: Refund) -> RefundRoute:
     """Who sends a refund that is owed."""
+    if disputes := open_disputes(refund.order):
+        return RefundRoute(problem=disputes[0].news, disputed=True)
     if (payout := payout_of(refund)) is None:
         return RefundRoute()
     return RefundRoute(payout.provider if payout.is_under_way else "", payout.problem)

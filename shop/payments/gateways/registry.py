@@ -5,6 +5,7 @@ from pkgutil import resolve_name
 
 from shop.core.db import db
 from shop.core.transactions import in_transaction
+from shop.payments.gateways.health import watched
 from shop.payments.gateways.interface import Gateway, GatewayRefused, Page
 from shop.payments.gateways.keys import keys_of, missing_keys
 from shop.payments.gateways.pretend import PretendGateway
@@ -23,8 +24,7 @@ def gateway_for(provider: str) -> Gateway:
     if in_transaction():
         raise RuntimeError("a gateway is never called under the shop's lock")
     db.session.commit()
-    gateway: Gateway = resolve_name(GATEWAYS[provider].client)(keys)
-    return gateway
+    return watched(provider, resolve_name(GATEWAYS[provider].client)(keys))
 
 
 def page_of(provider: str, query: Mapping[str, str]) -> Page | None:

@@ -2,9 +2,11 @@
 
 import logging
 import re
+from datetime import timedelta
 
 from flask_babel import gettext as _
 
+from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.money import Money
@@ -91,7 +93,9 @@ def confirm_attempt(attempt: Attempt) -> bool:
     if isinstance(outcome, Captured):
         book_capture(attempt, outcome)
         return True
-    return _note(attempt, outcome)
+    # Where the shop captures, money can only have moved once it has tried to.
+    may_move = attempt.approved or not gateway.shop_captures
+    return _note(attempt, outcome, gateway.confirms_late * may_move)
 
 
 def come_back(attempt: Attempt, said: str) -> None:
@@ -167,13 +171,17 @@ def _started(attempt: Attempt) -> Attempt:
 
 
 @transaction()
-def _note(attempt: Attempt, outcome: Unpaid) -> bool:
+def _note(attempt: Attempt, outcome: Unpaid, watch_for: timedelta = timedelta(0)) -> bool:
     """Another request may have booked it since the gateway answered; that stands."""
     if attempt.is_open:
         declined = outcome in (Unpaid.DECLINED, Unpaid.FAILED)
         if declined and not attempt.declined:
             log_order(attempt.order, "payment.declined", provider=attempt.provider)
         attempt.declined, attempt.in_doubt = declined, outcome is Unpaid.PROCESSING
+        attempt.unanswered, due_at = False, attempt.order.due_at
+        if due_at and attempt.check_at and clock.now() < due_at < attempt.check_at:
+            # A last look before its order expires.
+            attempt.check_at = due_at
         if outcome in (Unpaid.FAILED, Unpaid.LAPSED):
-            attempt.close()
+            attempt.close(watch_for)
     return attempt.status is AttemptStatus.PAID

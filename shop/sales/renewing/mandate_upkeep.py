@@ -26,6 +26,8 @@ from shop.subscriptions.notices import log_subscription, mail_subscriber
 
 _SOONEST_CHECK = timedelta(hours=2)
 _LATEST_CHECK = timedelta(days=7)
+# Each failure to ask renews it, and the worker tries every hour.
+_KEPT_FOR = timedelta(days=1)
 _OF_ORDER = ("kind", "customer_id", "name", "phone", "language", "country", "currency", "plan_id")
 _OF_LINE = ("kind", "title", "quantity", "unit_price", "tax_percent")
 
@@ -38,6 +40,8 @@ def follow_mandate(mandate: Mandate) -> None:
     with transaction():
         for renewal in billing.renewals if billing else ():
             _book_renewal(mandate, renewal)
+        if mandate.subscription:
+            mandate.subscription.kept_until = None
         if stopping:
             mandate.status, mandate.check_at = MandateStatus.ENDED, None
         # A stop that came in during the call is still to be passed on.
@@ -71,6 +75,24 @@ def stop_outlived_mandates() -> None:
         with transaction():
             for mandate in every(Mandate, *outlived):
                 mandate.stop()
+
+
+def keep_members_of(provider: str) -> bool:
+    """It cannot be asked whether they have paid, so they do not lapse. True if there are any."""
+    paying = select(Mandate.subscription_id).where(
+        Mandate.provider == provider, Mandate.status.in_(IN_FORCE)
+    )
+    with transaction():
+        members = every(
+            Subscription,
+            Subscription.id.in_(paying),
+            Subscription.kind == SubscriptionKind.MEMBERSHIP,
+            Subscription.status == SubscriptionStatus.ACTIVE,
+            Subscription.ends_at <= clock.now() + _KEPT_FOR,
+        )
+        for membership in members:
+            membership.kept_until = clock.now() + _KEPT_FOR
+    return bool(members)
 
 
 def _take_standing(mandate: Mandate, billing: Billing) -> None:

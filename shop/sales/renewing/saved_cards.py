@@ -17,7 +17,7 @@ from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OPEN, OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import Attempt, Flow, withdraw_attempts
-from shop.payments.gateways.interface import GatewayDown, GatewayRefused
+from shop.payments.gateways.interface import GatewayDown, GatewayRefused, KeysRefused
 from shop.payments.gateways.mandates import Mandate, mandate_of
 from shop.payments.providers import PROVIDERS, enabled_providers
 from shop.sales.paying.online_payment import confirm_attempt, open_at_gateway
@@ -108,6 +108,8 @@ def charge_card(attempt: Attempt) -> None:
     if attempt.reference is None:
         try:
             open_at_gateway(attempt)
+        except KeysRefused:
+            raise
         except GatewayDown as error:
             if not isinstance(error, GatewayRefused) and attempt.tries < _TRIES_TO_START:
                 raise

@@ -69,7 +69,7 @@ def _book(attempt: Attempt, captured: Captured) -> None:
         if granted and attempt.mandate and order.subscription_id:
             attempt.mandate.subscription_id = order.subscription_id
     elif captured.consent and (attempt.keep_card or is_resold(attempt.provider)):
-        _keep_mandate(attempt, captured.consent, granted=granted)
+        _keep_mandate(attempt, captured.consent, granted=granted and captured.consent.chargeable)
 
 
 def _stretch_term(order: Order, until: datetime) -> None:

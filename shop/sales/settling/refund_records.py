@@ -13,6 +13,7 @@ from shop.orders.invoices import issue_credit_note
 from shop.orders.models import Order
 from shop.orders.notices import log_order, mail_about
 from shop.payments.balance import balance_of
+from shop.payments.gateways.disputes import open_disputes
 from shop.payments.gateways.payouts import payout_of, queue_payout
 from shop.payments.models import Refund, RefundShare, RefundStatus
 from shop.payments.refund_shares import Unrefunded, unrefunded
@@ -50,6 +51,8 @@ def close_refund(refund: Refund, transaction_id: str, *, by: Actor | None = None
         raise Refusal(_("This refund has already been sent."))
     if (payout := payout_of(refund)) and payout.is_with_gateway:
         raise Refusal(_("The gateway is already sending this refund."))
+    if by and open_disputes(refund.order):
+        raise Refusal(_("Send nothing: the bank holds this money until it has decided."))
     refund.status, refund.paid_at = RefundStatus.PAID, clock.now()
     refund.transaction_id = transaction_id
     facts = {"amount": refund.amount, "transaction_id": transaction_id}

@@ -14,6 +14,7 @@ from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
+from shop.payments.gateways.disputes import flag_disputes
 from shop.payments.models import ClaimStatus
 from shop.payments.providers import CASH
 from shop.payments.refund_shares import all_shares
@@ -56,6 +57,7 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
     if order.kind is OrderKind.GOODS and still_with_customer(order):
         flag_order(order, _("Cancelled after it was sent. Say what came back."))
     show_doubts(order)
+    flag_disputes(order)
 
 
 def was_never_cooked(order: Order) -> bool:

@@ -1,5 +1,7 @@
 """Sending refunds through a gateway, and booking those that were made in its dashboard."""
 
+from contextlib import suppress
+
 from flask_babel import gettext as _
 
 from shop.core.db import db
@@ -11,7 +13,14 @@ from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import Attempt
-from shop.payments.gateways.interface import GatewayDown, GatewayRefused, Returned
+from shop.payments.gateways.disputes import open_disputes
+from shop.payments.gateways.interface import (
+    GatewayDown,
+    GatewayRefused,
+    KeysRefused,
+    PaymentDisputed,
+    Returned,
+)
 from shop.payments.gateways.payouts import Payout, PayoutStatus, payout_of, payouts_of
 from shop.payments.gateways.registry import gateway_for
 from shop.payments.models import Refund, RefundStatus
@@ -24,6 +33,7 @@ from shop.sales.settling.refund_records import (
 )
 from shop.sales.settling.revocation import revoke
 from shop.sales.settling.withdrawal import withdraw_order
+from shop.sales.undoing.chargebacks import take_dispute
 
 # About a day.
 _TRIES_TO_SEND = 28
@@ -34,6 +44,11 @@ def send_payout(payout: Payout) -> None:
     try:
         fetch_refunds(payout.attempt)
         _send(payout)
+    except PaymentDisputed:
+        # It stays queued, so that nobody is asked to send it by hand.
+        with transaction():
+            payout.tries = min(payout.tries, _TRIES_TO_SEND // 2)
+            flag_order(payout.refund.order, _("Its refund waits, because the payment is disputed."))
     except GatewayDown as error:
         with transaction():
             hopeless = isinstance(error, GatewayRefused) or payout.tries >= _TRIES_TO_SEND
@@ -43,10 +58,15 @@ def send_payout(payout: Payout) -> None:
 
 
 def fetch_refunds(attempt: Attempt) -> None:
+    """And its disputes, which take money back too."""
     if found := gateway_for(attempt.provider).refunds_of(attempt):
         with transaction():
             for returned in found:
                 _take(attempt, returned)
+    # A key that may not read disputes is reported to the owner, and holds up no refund.
+    with suppress(KeysRefused, GatewayRefused):
+        for disputed in gateway_for(attempt.provider).disputes_of(attempt):
+            take_dispute(attempt, disputed)
 
 
 def _may_send(payout: Payout, *, repeats: bool) -> bool:
@@ -54,6 +74,9 @@ def _may_send(payout: Payout, *, repeats: bool) -> bool:
         return False
     if payout.refund.status is not RefundStatus.OWED:
         payout.status, payout.check_at = PayoutStatus.FAILED, None
+    elif open_disputes(payout.refund.order):
+        payout.check_at, payout.tries = None, 0
+        return False
     elif payout.in_doubt and not repeats:
         _hand_to_staff(payout, "")
     return payout.status is PayoutStatus.QUEUED

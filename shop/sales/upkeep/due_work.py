@@ -19,6 +19,7 @@ from shop.core.db import db
 from shop.core.transactions import transaction
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
+from shop.payments.gateways.attempts import MAY_BE_PAID
 from shop.payments.gateways.mandates import mandate_of
 from shop.payments.providers import is_resold
 from shop.plans.offers import free_plan
@@ -58,8 +59,11 @@ class Expired:
 
 def expire_due() -> Expired:
     unpaid = Order.status.in_([OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED])
-    overdue = select(Order).where(unpaid, Order.due_at <= clock.now())
+    overdue = select(Order).where(unpaid, Order.due_at <= clock.now(), ~MAY_BE_PAID)
     memberships = _active(SubscriptionKind.MEMBERSHIP, Subscription.ends_at <= lapse_boundary())
+    memberships = memberships.where(
+        Subscription.kept_until.is_(None) | (Subscription.kept_until <= clock.now())
+    )
     meal_plans = _active(SubscriptionKind.MEAL, Subscription.ends_at <= clock.now())
     waiting = _active(SubscriptionKind.MEMBERSHIP, Subscription.plan_changes_at <= clock.now())
     with _raising_at_the_end() as faults:

@@ -32,6 +32,10 @@ _WALLET_MENUS = {
     WalletMenu.SEND_MONEY: "Personal: customers use Send Money",
     WalletMenu.PAYMENT: "Merchant: customers use Payment",
 }
+_UPI_IDS = {
+    WalletMenu.SEND_MONEY: "Personal: customers copy the id",
+    WalletMenu.PAYMENT: "Merchant: customers get a button and a QR code",
+}
 _TEXTS = ("account", "account_name", "instructions")
 
 
@@ -120,6 +124,11 @@ def _form(provider: Provider, stored: dict[str, str]) -> type[Form]:
             _WALLET_MENUS.items,
             blank=_("Do not say"),
             hint=_("Customers are told which entry to pick in their app."),
+        )
+    if provider.key == "upi":
+        hint = _("UPI apps decline a button or a QR code that pays a personal id.")
+        fields["wallet_menu"] = PickField(
+            _("Kind of account"), _UPI_IDS.items, blank=_("Do not say"), hint=hint
         )
     if provider is CASH:
         fields |= cash_fields()

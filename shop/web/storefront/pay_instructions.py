@@ -16,6 +16,7 @@ from shop.sales.paying.online_payment import renews
 from shop.sales.placing.cash_terms import price_change
 from shop.sales.placing.ways_to_pay import ways_to_pay
 from shop.shops.current import current_shop
+from shop.shops.models import WalletMenu
 
 
 def pay_instructions(order: Order, balance: Balance, wanted: str | None) -> dict[str, Any]:
@@ -30,7 +31,7 @@ def pay_instructions(order: Order, balance: Balance, wanted: str | None) -> dict
     )
     change = price_change(order, provider.key) if provider and not order.awaits_advance else 0
     found: dict[str, Any] = {"ways": ways, "provider": provider, "method": method, "change": change}
-    if method and method.provider == "upi":
+    if method and method.provider == "upi" and method.wallet_menu is not WalletMenu.SEND_MONEY:
         link = upi_link(method, shop.name, amount, order.reference)
         found |= {"upi_link": link, "upi_qr": segno.make_qr(link).svg_data_uri(light="#fff")}
     if method and method.provider == "bank":

@@ -45,12 +45,15 @@ class BkashServer(Loopback):
     def handle(self, call):
         if not call.line.endswith("/grant"):
             assert call.headers["X-App-Key"] == self.keys["app_key"]
-            if call.headers["Authorization"] not in self.tokens:
+            if call.headers["Authorization"] not in self.tokens or not self.keys_work:
                 raise Refused(401, "Unauthorized")
         return super().handle(call)
 
     def _grant(self, call):
-        if call.fields | {n: call.headers[n] for n in ("username", "password")} != self.keys:
+        if (
+            call.fields | {n: call.headers[n] for n in ("username", "password")} != self.keys
+            or not self.keys_work
+        ):
             return {"statusCode": "2001", "statusMessage": "Invalid App Key"}
         self.tokens.add(token := self.new_id("token"))
         return {"statusCode": "0000", "id_token": token, "expires_in": 3600}
@@ -68,6 +71,8 @@ class BkashServer(Loopback):
     def _execute(self, call):
         payment = self.payments[call.fields["paymentID"]]
         code = self.execute_error if payment.get("approved") else "2056"
+        # A payment id is good for one execution, however that went.
+        code, payment["executed"] = "2117" if payment.get("executed") else code, True
         if code := "2062" if "trxID" in payment else code:
             return {"statusCode": code, "statusMessage": "Not executed"}
         payment.update(transactionStatus="Completed", trxID=self.new_id("BKA1"))

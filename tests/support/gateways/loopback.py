@@ -33,6 +33,7 @@ class Loopback:
     routes = ()
 
     def __enter__(self):
+        self.keys_work = True
         self.calls, self.mistakes, self.on_call = [], [], lambda call: None
         self._faults, self._numbers, self._lock, self._closing = [], count(1), Lock(), Event()
         answer = self._answer

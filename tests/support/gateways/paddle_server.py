@@ -38,6 +38,7 @@ class PaddleServer(Loopback):
         (r"PATCH /transactions/(\w+)", "_cancel"),
         ("POST /adjustments", "_new_adjustment"),
         ("GET /adjustments", "_adjustments"),
+        ("GET /subscriptions", "_subscriptions"),
         (r"GET /subscriptions/(\w+)", "_subscription"),
         (r"POST /subscriptions/(\w+)/cancel", "_end"),
     )
@@ -94,7 +95,7 @@ class PaddleServer(Loopback):
         if call.line.startswith("GET /page/"):
             assert call.fields == {"token": self.keys["client_token"], "in": "sandbox"}
             return "text/plain", self.pay(call.line.rpartition("/")[2])
-        if call.headers["Authorization"] != f"Bearer {self.keys['api_key']}":
+        if call.headers["Authorization"] != f"Bearer {self.keys['api_key']}" or not self.keys_work:
             raise Refused(403, "invalid_token")
         assert call.headers["Paddle-Version"] == "1"
         return {"data": super().handle(call), "meta": {}}
@@ -156,7 +157,12 @@ class PaddleServer(Loopback):
         return self.adjustments[-1]
 
     def _adjustments(self, call):
-        return [a for a in self.adjustments if a["transaction_id"] == call.fields["transaction_id"]]
+        return [
+            a for a in self.adjustments if a["transaction_id"] == call.fields.get("transaction_id")
+        ]
+
+    def _subscriptions(self, _call):
+        return [self.subscription] if self.subscription else []
 
     def _subscription(self, _call, name):
         assert name == self.subscription["id"]

@@ -7,6 +7,8 @@ from types import MappingProxyType
 
 from tests.support.gateways.loopback import Loopback, Refused
 
+_TAKEN = ("needs_response", "under_review", "lost")
+
 
 class StripeServer(Loopback):
     provider, setting = "stripe", "SHOP_STRIPE_URL"
@@ -24,11 +26,14 @@ class StripeServer(Loopback):
         (r"POST /v1/payment_methods/(\w+)/detach", "_detach"),
         ("POST /v1/refunds", "_new_refund"),
         ("GET /v1/refunds", "_refunds"),
+        ("GET /v1/disputes", "_disputes"),
+        ("GET /v1/checkout/sessions", "_no_intents"),
     )
 
     def __init__(self):
         self.sessions, self.intents, self.refunds, self.cards = {}, {}, [], {}
         self.saved_card_error, self.refund_status, self._replays = None, "succeeded", {}
+        self.disputes, self.card_country = [], "NL"
 
     def pay(self, reference, status="succeeded"):
         """The customer pays. Gives the address that their browser goes to."""
@@ -52,6 +57,15 @@ class StripeServer(Loopback):
 
     def refund_in_dashboard(self, attempt, amount):
         return self._refund(attempt.transaction_id, amount, {})
+
+    def dispute(self, attempt, amount, due_by, status="needs_response"):
+        made = {"id": self.new_id("dp_"), "object": "dispute", "status": status, "amount": amount}
+        made |= {"payment_intent": attempt.transaction_id, "currency": attempt.currency.lower()}
+        self.disputes.append(made | {"evidence_details": {"due_by": int(due_by.timestamp())}})
+        return self.disputes[-1]
+
+    def dispute_event(self):
+        return self.event("charge.dispute.updated", self.disputes[-1])
 
     @property
     def refunded(self):
@@ -82,6 +96,8 @@ class StripeServer(Loopback):
         if not call.line.endswith(".ico"):
             if call.headers["Authorization"] != f"Bearer {self.keys['secret_key']}":
                 raise Refused(401, "invalid_key")
+            if not self.keys_work:
+                raise Refused(403, "account_invalid")
             assert "X-Stripe-Client-Telemetry" not in call.headers
             assert "telemetry_id" not in call.headers["X-Stripe-Client-User-Agent"]
             assert not any(name.startswith("payment_method_types") for name in call.fields)
@@ -96,6 +112,9 @@ class StripeServer(Loopback):
     def _new_session(self, call):
         assert call.fields["mode"] == "payment"
         assert call.headers["Idempotency-Key"].startswith("start-")
+        # Managed Payments is on by default here, and the shop's line has no tax code.
+        if call.fields.get("managed_payments[enabled]") != "false":
+            raise Refused(400, "tax_code_required")
         name = self.new_id("cs_test_")
         self.sessions[name] = {
             "id": name,
@@ -112,7 +131,7 @@ class StripeServer(Loopback):
         session = deepcopy(self.sessions[name])
         if session["payment_intent"]:
             intent = session["payment_intent"] = deepcopy(self.intents[session["payment_intent"]])
-            card = {"brand": "visa", "last4": "4242"}
+            card = {"brand": "visa", "last4": "4242", "country": self.card_country}
             intent["payment_method"] = {"id": intent.get("payment_method", "pm_0"), "card": card}
         return session
 
@@ -191,6 +210,8 @@ class StripeServer(Loopback):
 
     def _refund(self, name, amount, metadata):
         intent = self.intents[name]
+        if any(d["payment_intent"] == name and d["status"] in _TAKEN for d in self.disputes):
+            raise Refused(400, "charge_disputed")
         earlier = (r for r in self.refunds if r["payment_intent"] == name)
         if amount + sum(r["amount"] for r in earlier) > intent["amount_received"]:
             raise Refused(400, "amount_too_large")
@@ -200,5 +221,13 @@ class StripeServer(Loopback):
         return self.refunds[-1]
 
     def _refunds(self, call):
-        found = [r for r in self.refunds if r["payment_intent"] == call.fields["payment_intent"]]
+        found = [
+            r for r in self.refunds if r["payment_intent"] == call.fields.get("payment_intent")
+        ]
         return {"object": "list", "data": found[::-1], "has_more": False, "url": "/v1/refunds"}
+
+    def _disputes(self, call):
+        found = [
+            d for d in self.disputes if d["payment_intent"] == call.fields.get("payment_intent")
+        ]
+        return {"object": "list", "data": found, "has_more": False, "url": "/v1/disputes"}

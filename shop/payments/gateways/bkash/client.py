@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
 import requests
@@ -17,6 +18,7 @@ from shop.payments.gateways.interface import (
     Gateway,
     GatewayDown,
     GatewayRefused,
+    KeysRefused,
     Returned,
     Started,
     Unpaid,
@@ -24,9 +26,7 @@ from shop.payments.gateways.interface import (
 from shop.payments.gateways.payouts import Payout, PayoutStatus
 
 _SUCCESS = "0000"
-_ALREADY_EXECUTED = ("2062", "2117")
 _SYSTEM_FAULTS = ("503", "9999")
-_UNAUTHORISED = "401"
 _ENDED = {
     "Failed": Unpaid.FAILED,
     "Declined": Unpaid.FAILED,
@@ -38,6 +38,8 @@ _ENDED = {
 class BkashGateway(Gateway):
     shop_captures = True
     refunds_repeat = False
+    # A payment id lasts this long, and an execution that was given up may yet finish.
+    confirms_late = timedelta(hours=24)
 
     def __init__(self, keys: Mapping[str, str]) -> None:
         self._keys = keys
@@ -68,9 +70,9 @@ class BkashGateway(Gateway):
             outcome = self.ask(attempt)
             if outcome is not Unpaid.WAITING:
                 return outcome
-            harmless = (*_ALREADY_EXECUTED, _UNAUTHORISED)
-            turned_down = isinstance(error, GatewayRefused) and error.code not in harmless
-            return Unpaid.FAILED if turned_down else Unpaid.PROCESSING
+            # A payment id is good for one execution, so it is spent if that reached bKash.
+            is_spent = error.may_have_acted or isinstance(error, GatewayRefused)
+            return Unpaid.FAILED if is_spent else Unpaid.PROCESSING
 
     def refund(self, payout: Payout) -> Returned:
         attempt, refund = payout.attempt, payout.refund
@@ -105,10 +107,8 @@ class BkashGateway(Gateway):
         token = self._token()
         try:
             return using(token)
-        except GatewayRefused as refused:
-            if refused.code != _UNAUTHORISED:
-                raise
-        return using(self._token(rejected=token))
+        except KeysRefused:
+            return using(self._token(rejected=token))
 
     def _token(self, rejected: str = "") -> str:
         used = sorted((name, value) for name, value in self._keys.items() if value)
@@ -118,9 +118,12 @@ class BkashGateway(Gateway):
     def _grant(self) -> tuple[str, int]:
         headers = {name: self._keys[name] for name in ("username", "password")}
         fields = {name: self._keys[name] for name in ("app_key", "app_secret")}
-        granted = self._post("token/grant", headers, fields)
+        try:
+            granted = self._post("token/grant", headers, fields)
+        except GatewayRefused as refused:
+            raise KeysRefused(refused.detail) from None
         if not granted.get("id_token"):
-            raise GatewayRefused("bKash does not accept these keys.")
+            raise KeysRefused("bKash does not accept these keys.")
         return granted["id_token"], int(granted.get("expires_in") or 3600)
 
     def _post(self, path: str, headers: dict[str, str], fields: dict[str, Any]) -> dict[str, Any]:
@@ -130,12 +133,12 @@ class BkashGateway(Gateway):
                 f"{base_address('bkash', host)}/v1.2.0-beta/tokenized/checkout/{path}",
                 json=fields,
                 headers={"Accept": "application/json", **headers},
-                timeout=float(settings().gateway_seconds),
+                timeout=float(settings().slow_gateway_seconds),
                 allow_redirects=False,
             )
             status = response.status_code
             if status in (401, 403):
-                raise GatewayRefused("bKash does not accept these keys.", code=_UNAUTHORISED)
+                raise KeysRefused("bKash does not accept these keys.")
             if status == 429 or status >= 500:
                 raise GatewayDown(f"bKash: HTTP {status}", may_have_acted=status != 429)
             answer = dict(response.json())

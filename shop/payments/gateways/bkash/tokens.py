@@ -42,7 +42,7 @@ def shared_token(digest: str, grant: Callable[[], tuple[str, int]], *, rejected:
     known = first(BkashToken, BkashToken.keys_digest == digest)
     if known and (token := known.usable(rejected)):
         return token
-    deadline = monotonic() + settings().gateway_seconds
+    deadline = monotonic() + settings().slow_gateway_seconds
     while monotonic() < deadline:
         with transaction():
             stored = _stored(digest)
@@ -68,7 +68,9 @@ def _take_turn(stored: BkashToken) -> bool:
         return False
     if stored.granted_before_at and stored.granted_before_at > now - _WINDOW:
         raise GatewayDown("bKash allows two tokens an hour.", may_have_acted=False)
-    stored.asking_until = now + timedelta(seconds=2 * settings().gateway_seconds)
+    stored.asking_until = now + timedelta(seconds=2 * settings().slow_gateway_seconds)
+    # bKash counts a request whether or not its answer arrives.
+    stored.granted_before_at, stored.granted_at = stored.granted_at, now
     return True
 
 
@@ -84,5 +86,4 @@ def _renew(stored: BkashToken, grant: Callable[[], tuple[str, int]]) -> str:
     with transaction():
         stored.sealed_token, stored.asking_until = seal(token), None
         stored.good_until = clock.now() + timedelta(seconds=seconds) - _MARGIN
-        stored.granted_before_at, stored.granted_at = stored.granted_at, clock.now()
     return token

@@ -6,8 +6,8 @@ converted in proportion.
 
 import json
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Container, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from fractions import Fraction
 from types import SimpleNamespace
@@ -26,15 +26,18 @@ from shop.core.settings import settings
 from shop.payments.declaration import SANDBOX, WEBHOOK_SECRET
 from shop.payments.gateways.addresses import base_address
 from shop.payments.gateways.attempts import Attempt
+from shop.payments.gateways.disputes import DisputeStatus
 from shop.payments.gateways.events import Notice
 from shop.payments.gateways.interface import (
     BadWebhook,
     Billing,
     Captured,
     Consent,
+    Disputed,
     Gateway,
     GatewayDown,
     GatewayRefused,
+    KeysRefused,
     Returned,
     Started,
     Unpaid,
@@ -48,6 +51,7 @@ _WEBHOOK_SECONDS = 300
 # Adjustments have no field for our own id, so it ends the reason.
 _OUR_REFUND = re.compile(r"\[([0-9a-f]{24})\]$")
 _REFUND_STATUS = {"approved": PayoutStatus.DONE, "pending_approval": PayoutStatus.PENDING}
+_DISPUTES = {"chargeback": DisputeStatus.LOST, "chargeback_warning": DisputeStatus.WARNING}
 _UNPAID = {"canceled": Unpaid.LAPSED, "paid": Unpaid.PROCESSING}
 
 
@@ -71,6 +75,9 @@ class PaddleGateway(Gateway):
             yield client
         except RequestException as error:
             status = 500 if error.response is None else error.response.status_code
+            if status in (401, 403):
+                detail = "Paddle does not accept this API key. It may have expired."
+                raise KeysRefused(detail, for_this_call=status == 403) from None
             if status == 429 or status >= 500:
                 detail = f"Paddle: {type(error).__name__}"
                 raise GatewayDown(detail, may_have_acted=status != 429) from None
@@ -83,6 +90,10 @@ class PaddleGateway(Gateway):
     def check(self) -> None:
         with self._api() as api:
             api.get_raw("/transactions", {"per_page": "1"})
+        # A key may lack these. Any other answer shows that it has them.
+        with suppress(GatewayRefused), self._api() as api:
+            for needed in ("/subscriptions", "/adjustments"):
+                api.get_raw(needed, {"per_page": "1"})
 
     def start(self, attempt: Attempt) -> Started:
         fields: dict[str, Any] = {
@@ -131,13 +142,31 @@ class PaddleGateway(Gateway):
             return _returned(api.post_raw("/adjustments", fields).json()["data"], attempt, total)
 
     def refunds_of(self, attempt: Attempt) -> list[Returned]:
+        return [returned for _found, returned in self._adjustments(attempt, ("refund",))]
+
+    def disputes_of(self, attempt: Attempt) -> list[Disputed]:
+        """Paddle takes the money at once, fights the case itself, and reverses it if it wins."""
+        return [
+            Disputed(
+                returned.reference,
+                returned.amount,
+                DisputeStatus.WON
+                if found["status"] in ("reversed", "rejected")
+                else _DISPUTES[found["action"]],
+            )
+            for found, returned in self._adjustments(attempt, _DISPUTES)
+        ]
+
+    def _adjustments(
+        self, attempt: Attempt, actions: Container[str]
+    ) -> list[tuple[dict[str, Any], Returned]]:
         wanted = {"transaction_id": attempt.reference or "", "per_page": "50"}
         with self._api() as api:
             found = api.get_raw("/adjustments", wanted).json()["data"]
-            if not (found := [a for a in found if a["action"] in ("refund", "chargeback")]):
+            if not (found := [a for a in found if a["action"] in actions]):
                 return []
             total = int(_transaction(api, attempt)["details"]["totals"]["total"])
-            return [_returned(adjustment, attempt, total) for adjustment in found]
+            return [(each, _returned(each, attempt, total)) for each in found]
 
     def billing_of(self, mandate: Mandate) -> Billing:
         wanted = {
@@ -188,16 +217,22 @@ def _moment(text: str | None) -> datetime | None:
 
 
 def _captured(found: dict[str, Any], price: Money, attempt_uid: str) -> Captured:
-    """A browser can change the items and the custom data, so only the price id counts."""
+    """A browser can change the items and the custom data, so only what was bought counts."""
     subscription = found.get("subscription_id")
     return Captured(
         found["id"],
         price,
         attempt_uid,
-        price_id=" ".join(item["price"]["id"] for item in found["items"]),
+        price_id=" ".join(map(_bought, found["items"])),
         consent=Consent(subscription, label="Paddle") if subscription else None,
         covers_until=_moment((found.get("billing_period") or {}).get("ends_at")),
     )
+
+
+def _bought(item: dict[str, Any]) -> str:
+    """More than one of a price is not the price that was offered."""
+    price_id, quantity = item["price"]["id"], item.get("quantity", 1)
+    return str(price_id) if quantity == 1 else f"{quantity} of {price_id}"
 
 
 def _returned(adjustment: dict[str, Any], attempt: Attempt, total: int) -> Returned:

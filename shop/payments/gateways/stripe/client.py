@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from typing import Any
 
 import stripe
@@ -12,14 +13,18 @@ from shop.core.settings import settings
 from shop.payments.declaration import WEBHOOK_SECRET
 from shop.payments.gateways.addresses import base_address, return_address
 from shop.payments.gateways.attempts import Attempt, Flow
+from shop.payments.gateways.disputes import DisputeStatus
 from shop.payments.gateways.events import Notice
 from shop.payments.gateways.interface import (
     BadWebhook,
     Captured,
     Consent,
+    Disputed,
     Gateway,
     GatewayDown,
     GatewayRefused,
+    KeysRefused,
+    PaymentDisputed,
     Returned,
     Started,
     Unpaid,
@@ -36,6 +41,14 @@ _REFUND_STATUS = {
     "succeeded": PayoutStatus.DONE,
     "failed": PayoutStatus.FAILED,
     "canceled": PayoutStatus.FAILED,
+}
+_DISPUTE_STATUS = {
+    "warning_needs_response": DisputeStatus.WARNING,
+    "warning_under_review": DisputeStatus.WARNING,
+    "warning_closed": DisputeStatus.WON,
+    "prevented": DisputeStatus.WON,
+    "won": DisputeStatus.WON,
+    "lost": DisputeStatus.LOST,
 }
 
 
@@ -55,16 +68,25 @@ class StripeGateway(Gateway):
             yield client.v1
         except stripe.AuthenticationError:
             # Stripe's own message quotes part of the key.
-            raise GatewayRefused("Stripe does not accept this secret key.") from None
+            raise KeysRefused("Stripe does not accept this secret key.") from None
+        except stripe.PermissionError:
+            raise KeysRefused(
+                "This key lacks a permission that the shop needs.", for_this_call=True
+            ) from None
         except stripe.StripeError as error:
             status = error.http_status or 500
             if status in (409, 429) or not 400 <= status < 500:
                 raise GatewayDown(f"Stripe: {type(error).__name__}") from None
-            raise GatewayRefused(error.user_message or "", code=error.code or "") from None
+            refusal = PaymentDisputed if error.code == "charge_disputed" else GatewayRefused
+            raise refusal(error.user_message or "", code=error.code or "") from None
 
     def check(self) -> None:
         with self._api() as api:
             api.payment_intents.list({"limit": 1})
+        # A restricted key may lack these. Any other answer shows that it has them.
+        with suppress(GatewayRefused), self._api() as api:
+            for needed in (api.checkout.sessions, api.refunds, api.disputes):
+                needed.list({"limit": 1})
 
     def start(self, attempt: Attempt) -> Started:
         # Stripe replays a failure under its key, so each round of the worker has its own.
@@ -128,6 +150,11 @@ class StripeGateway(Gateway):
             found = api.refunds.list({"payment_intent": attempt.transaction_id, "limit": 100})
             return [_returned(refund.to_dict()) for refund in found.auto_paging_iter()][::-1]
 
+    def disputes_of(self, attempt: Attempt) -> list[Disputed]:
+        with self._api() as api:
+            found = api.disputes.list({"payment_intent": attempt.transaction_id, "limit": 100})
+            return [_disputed(dispute.to_dict(), attempt) for dispute in found.data]
+
     def end_mandate(self, mandate: Mandate) -> None:
         # A card that Stripe no longer has is as good as removed.
         with suppress(GatewayRefused), self._api() as api:
@@ -176,6 +203,8 @@ def _session(attempt: Attempt) -> dict[str, Any]:
         "mode": "payment",
         "line_items": [{"quantity": 1, "price_data": price}],
         "adaptive_pricing": {"enabled": False},
+        # Some accounts have it on by default, and then refuse a line with no tax code.
+        "managed_payments": {"enabled": False},
         "success_url": return_address(attempt),
         "cancel_url": return_address(attempt),
         "metadata": about["metadata"],
@@ -207,7 +236,21 @@ def _consent(intent: dict[str, Any]) -> Consent | None:
     if not (intent.get("customer") and isinstance(method, dict) and method.get("card")):
         return None
     label = f"{method['card']['brand'].title()} •••• {method['card']['last4']}"
-    return Consent(method["id"], intent["customer"], label)
+    # A card from India needs an e-mandate, which Checkout cannot ask for.
+    return Consent(method["id"], intent["customer"], label, method["card"].get("country") != "IN")
+
+
+def _disputed(dispute: dict[str, Any], attempt: Attempt) -> Disputed:
+    due_by = (dispute.get("evidence_details") or {}).get("due_by")
+    is_ours_to_answer = due_by and dispute["status"].endswith("needs_response")
+    # The bank's figure can exceed the payment, when exchange rates have moved.
+    amount = min(from_stripe(dispute["amount"], dispute["currency"]).minor, attempt.amount)
+    return Disputed(
+        dispute["id"],
+        amount,
+        _DISPUTE_STATUS.get(dispute["status"], DisputeStatus.OPEN),
+        datetime.fromtimestamp(due_by, UTC) if is_ours_to_answer else None,
+    )
 
 
 def _returned(refund: dict[str, Any]) -> Returned:
@@ -221,7 +264,7 @@ def _returned(refund: dict[str, Any]) -> Returned:
 
 def _notice(event: dict[str, Any]) -> Notice | None:
     event_id, topic, subject = str(event["id"]), event["type"], event["data"]["object"]
-    if topic.startswith(("refund.", "charge.refund")):
+    if topic.startswith(("refund.", "charge.refund", "charge.dispute.")):
         return Notice(event_id, topic, subject.get("payment_intent") or "", about_refund=True)
     if topic.startswith(("checkout.session.", "payment_intent.")):
         uid = (subject.get("metadata") or {}).get("attempt", "")
