@@ -74,7 +74,7 @@ class RazorpayGateway(Gateway):
         auth = (self._keys["key_id"], self._keys["key_secret"])
         with _Session() as session:
             try:
-                yield razorpay.Client(session, auth, base_url=address)
+                yield razorpay.Client(session, auth, base_url=address)  # type: ignore[no-untyped-call]
             except BadRequestError as error:
                 raise GatewayRefused(f"Razorpay: {error}") from None
             except (GatewayError, ServerError, LookupError, ValueError, TypeError):
@@ -157,7 +157,8 @@ class RazorpayGateway(Gateway):
         signature = headers.get("X-Razorpay-Signature", "")
         event_id = headers.get("X-Razorpay-Event-Id") or hashlib.sha256(body).hexdigest()
         try:
-            razorpay.Utility().verify_webhook_signature(body.decode(), signature, secret)
+            utility: Any = razorpay.Utility()  # type: ignore[no-untyped-call]
+            utility.verify_webhook_signature(body.decode(), signature, secret)
             return _notice(event_id[:100], json.loads(body))
         except (SignatureVerificationError, ValueError, LookupError, TypeError, AttributeError):
             raise BadWebhook from None

@@ -242,14 +242,14 @@ def _consent(intent: dict[str, Any]) -> Consent | None:
 
 def _disputed(dispute: dict[str, Any], attempt: Attempt) -> Disputed:
     due_by = (dispute.get("evidence_details") or {}).get("due_by")
-    is_ours_to_answer = due_by and dispute["status"].endswith("needs_response")
+    is_ours_to_answer = dispute["status"].endswith("needs_response")
     # The bank's figure can exceed the payment, when exchange rates have moved.
     amount = min(from_stripe(dispute["amount"], dispute["currency"]).minor, attempt.amount)
     return Disputed(
         dispute["id"],
         amount,
         _DISPUTE_STATUS.get(dispute["status"], DisputeStatus.OPEN),
-        datetime.fromtimestamp(due_by, UTC) if is_ours_to_answer else None,
+        datetime.fromtimestamp(due_by, UTC) if due_by and is_ours_to_answer else None,
     )
 
 
