@@ -17,6 +17,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every, first
 from shop.core.transactions import retry_when_stale, transaction
+from shop.shops.current import current_shop
 from shop.shops.phrases import translated
 
 
@@ -48,6 +49,7 @@ def add_to_cart(
         raise OutOfStock(variant.product.title, variant.stock)
     if slot and (kitchen := variant.product.kitchen):
         _require_served(kitchen, variant.product, *slot)
+        selection = selection.without_meals_before(current_shop().today)
         selection = selection.plus_dish(variant.product_id, variant.id, quantity, *slot)
     else:
         selection = selection.plus(variant.product_id, variant.id, quantity, attributes)
@@ -101,7 +103,7 @@ def _merged(saved: Selection, guest: Selection) -> tuple[Selection, list[str]]:
         coupon_code=guest.coupon_code or saved.coupon_code,
         term_days=guest.term_days or saved.term_days,
     )
-    if guest.meal_day and guest.meal_window:
+    if next(iter(variants.values())).product.kitchen_id and guest.meal_day and guest.meal_window:
         merged = _with_meals(
             merged, saved, OtherMeal(guest.meal_day, guest.meal_window, guest.items)
         )

@@ -111,6 +111,11 @@ class Selection:
         meals = [OtherMeal(*slot, items[slot]) for slot in in_turn]
         return replace(self, last_id=grown.last_id)._starting_with(meals[0], tuple(meals[1:]))
 
+    def without_meals_before(self, day: date) -> "Selection":
+        past = [choice for meal in self.other_meals if meal.day < day for choice in meal.items]
+        past += self.items if self.meal_day and self.meal_day < day else ()
+        return self.with_quantities({choice.id: 0 for choice in past})
+
     def moved_to(self, day: date, window: MealWindow) -> "Selection":
         """The first meal, which joins any other that is for that time."""
         there = [meal for meal in self.other_meals if (meal.day, meal.window) == (day, window)]

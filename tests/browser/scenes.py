@@ -21,8 +21,8 @@ from shop.sales.undoing.staff_refunds import refund_order
 from shop.shops.pages import InfoPage
 from shop.shops.selling_rules import Advance, CashTerms
 from shop.transfers.arrivals import Source
-from tests.support.meals import lunch, stand
-from tests.support.shopping import buy, buyer, change_shop, claim, goods, plan, save, user
+from tests.support.meals import lunch, stand, subscribe
+from tests.support.shopping import buy, buyer, change_shop, claim, goods, save, user
 from tests.support.transfers import bkash, paste, premium
 
 # Downloads, fragments and redirects, and the pages that a one-time token leads to.
@@ -89,7 +89,7 @@ def set_scene(server):
             ("vita", "admin", [f"/admin/orders/{paid.uid}", "/admin/variants/1", *settings]),
         ]
     with server.shop("tiffin"):
-        buy(plan("family-pack"))
+        pause = f"/wallet/plans/{subscribe('family-pack').uid}/pause"
         buy(lunch(vouchers=1))
         stand()
         unpaid = place(lunch(), buyer())
@@ -97,6 +97,7 @@ def set_scene(server):
         day = unpaid.meal_day
     tiffin = [
         ("tiffin", "customer", ["/", "/wallet", "/meals", "/checkout", f"/orders/{unpaid.token}"]),
+        ("tiffin", "customer", [pause, "/schedule?another=1"]),
         ("tiffin", "admin", [f"/admin/kitchen-lists?day={day}", "/admin/kitchens", "/admin/zones"]),
     ]
     with server.shop("pocket"):

@@ -206,7 +206,15 @@ def report_meal(kitchen: Kitchen, day: date, window: MealWindow, what: str) -> N
 
 def _buyer(standing: StandingOrder) -> Buyer:
     customer, address = standing.customer, standing.address
-    return Buyer(customer.id, customer.email, address.name, standing.phone, address, standing.note)
+    return Buyer(
+        customer.id,
+        customer.email,
+        address.name,
+        standing.phone,
+        address,
+        standing.note,
+        language=customer.language,
+    )
 
 
 def _free_of_charge(selection: Selection, buyer: Buyer) -> str:

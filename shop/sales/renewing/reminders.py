@@ -11,7 +11,7 @@ from shop.core.db import db
 from shop.orders.models import Order
 from shop.orders.status import OPEN
 from shop.plans.models import Plan
-from shop.sales.quoting.plan_offer import first_offers
+from shop.plans.offers import plans_on_sale
 from shop.subscriptions.models import RUNNING, Subscription
 from shop.subscriptions.notices import mail_subscriber
 from shop.vouchers.models import Voucher
@@ -25,7 +25,7 @@ FEW_VOUCHERS = 2
 def what_is_on_offer(subscription: Subscription) -> dict[str, Any]:
     """Facts for a notice: the plan to renew, or else the names of those that are still sold."""
     kind = subscription.plan.kind if subscription.plan else None
-    plans = [offer.plan for offer in first_offers() if offer.plan.kind is kind]
+    plans = [plan for plan in plans_on_sale(kind) if plan.prices and not plan.is_free]
     if same := next((plan for plan in plans if plan.id == subscription.plan_id), None):
         return {"plan_uid": same.uid}
     return {"withdrawn": True, "on_offer": [plan.name for plan in plans]}

@@ -132,6 +132,7 @@ def _begin(standing: StandingOrder, action: str, by: audit.Actor) -> None:
     customer = standing.customer
     standing.since, standing.told, standing.failing_since = clock.now(), "", None
     remember_address(customer, standing.address)
+    customer.phone = customer.phone or standing.phone
     db.session.flush()
     _log(standing, action, by)
     book_what_is_due(customer)

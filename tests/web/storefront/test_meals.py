@@ -76,6 +76,16 @@ def test_one_meal_that_cannot_be_had_orders_none_and_can_be_removed(visit, time)
     assert booked() == [8]
 
 
+def test_a_dish_left_in_the_cart_for_a_day_that_has_passed_makes_way(visit, time):
+    customer = visit("customer")
+    for day in (6, 8):
+        add_thali(customer, day)
+    set_clock(time, 7)
+    add_thali(customer, 9)
+    customer.place_order(**ADDRESS)
+    assert booked() == [8, 9]
+
+
 def test_signing_in_keeps_each_dish_on_its_day(visit):
     add_thali(visit("customer"), 7)
     guest = visit()
