@@ -158,7 +158,7 @@ let turn = Promise.resolve();
 function sendInTurn(form, button) {
   const values = { ...Object.fromEntries(new FormData(form)), [button.name]: button.value };
   const target = form.dataset.inTurn;
-  const swapping = target ? { source: target, target, swap: "outerHTML" } : { source: form, swap: "none" };
+  const swapping = target ? { source: target, target, swap: "outerHTML" } : { source: document.body, swap: "none" };
   turn = turn.then(() => htmx.ajax("POST", form.action, { ...swapping, values })).catch(() => {});
 }
 on("submit", (event) => {
