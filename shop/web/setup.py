@@ -26,6 +26,7 @@ from shop.web import (
 )
 from shop.web.api import pages as api
 from shop.web.backoffice import pages as backoffice
+from shop.web.multipart import WholeLineParser
 from shop.web.storefront import pages as storefront
 
 LARGEST_UPLOAD = 25 * 1024 * 1024
@@ -42,6 +43,8 @@ def set_up_web(app: Flask, settings: Settings) -> None:
         SESSION_COOKIE_SAMESITE="Lax",
     )
     Htmx(app)
+    parsing = {"form_data_parser_class": WholeLineParser}
+    app.request_class = type("Request", (app.request_class,), parsing)
     for part in (
         logs,
         hosts,

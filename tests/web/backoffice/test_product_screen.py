@@ -223,7 +223,8 @@ def test_a_description_reopens_as_typed_and_an_imported_one_without_tags(owner):
 def test_the_largest_grid_can_be_sent(owner):
     shirt = tee(sizes=[str(n) for n in range(100)])
     editing(owner, shirt)
-    assert "Saved" in owner.press("Save", all_price="7", new_pictures=upload("Red"))
+    page = owner.press("Save", all_price="7", new_pictures=upload("Red"))
+    assert [each.text for each in page.soup.select("form .error, form .is-error")] == []
     assert {each.price for each in shirt.offered} == {700}
 
 
