@@ -39,4 +39,5 @@ def save_translations(
     changes = "; ".join(
         f"{each.source[:_LONGEST_LOGGED]} → {each.text[:_LONGEST_LOGGED]}" for each in translations
     )
-    audit.record("translations.changed", language, by=by, changes=changes[:4000])
+    if by:
+        audit.record("translations.changed", language, by=by, changes=changes[:4000])
