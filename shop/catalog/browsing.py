@@ -19,6 +19,12 @@ PAGE_SIZE = 12
 IS_GOODS = Product.kitchen_id.is_(None)
 ON_SALE = (Product.listing == Listing.PUBLISHED) & Product.variants.any(~Variant.archived)
 IN_STOCK = Product.variants.any(~Variant.archived & Variant.stock.is_distinct_from(0))
+_FOR_CARDS = select(Product).options(
+    joinedload(Product.variants),
+    defer(Product.description_html),
+    defer(Product.description_typed),
+    defer(Product.search_text),
+)
 
 
 class Sort(StrEnum):
@@ -60,12 +66,7 @@ def browse(
     wanted: Conditions = [ON_SALE, IS_GOODS]
     wanted += [Product.category_id == category.id] if category else []
     wanted += [IN_STOCK] if in_stock else []
-    query = select(Product).options(
-        joinedload(Product.variants),
-        defer(Product.description_html),
-        defer(Product.description_typed),
-        defer(Product.search_text),
-    )
+    query = _FOR_CARDS
     found = ranks(search)
     if sort or len(found) == 1:
         query = query.where(*wanted, *found[-1]).order_by(*_ORDERS[sort])
@@ -111,13 +112,13 @@ def suggestions(
     besides: Collection[int], *, category_id: int | None = None, count: int = 4
 ) -> list[Product]:
     """Other goods that are in stock, from the same category first."""
-    others = _on_sale(IS_GOODS, IN_STOCK).limit(count)
+    others = _FOR_CARDS.where(ON_SALE, IS_GOODS, IN_STOCK).order_by(Product.id).limit(count)
     found: list[Product] = []
     if category_id:
         related = others.where(Product.category_id == category_id, Product.id.not_in(besides))
-        found += db.session.scalars(related)
+        found += db.session.scalars(related).unique()
     if len(found) < count:
         found += db.session.scalars(
             others.where(Product.id.not_in([*besides, *(p.id for p in found)]))
-        )
+        ).unique()
     return found[:count]

@@ -22,6 +22,7 @@ from shop.shops import formats, phrases
 from shop.shops.current import current_shop, shop_if_any, shop_url
 from shop.vouchers.ledger import vouchers_lost_by
 from shop.web.labels import label
+from shop.web.long_lists import option_tags
 from shop.web.responses import url_with, wants_fragment
 from shop.web.sessions import viewer
 
@@ -72,6 +73,7 @@ def install(app: Flask) -> None:
         address_lines=address_lines,
         country_names=formats.country_names,
         new_uid=new_uid,
+        option_tags=option_tags,
         public_url=public_url,
         public_picture_url=public_picture_url,
         sum_rows=sum_rows,

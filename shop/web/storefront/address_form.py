@@ -16,6 +16,7 @@ from shop.shops.current import current_shop
 from shop.shops.delivery import areas_in, countries_reached
 from shop.shops.formats import country_names, language
 from shop.web.forms import Form, line_field
+from shop.web.long_lists import long_select
 
 ADDRESS_FIELDS = ("street", "landmark", "city", "region", "postal_code", "country")
 _LOCAL_LABELS = {
@@ -32,9 +33,11 @@ class AddressForm(Form):
     street = line_field(_l("Street and number"), autocomplete="street-address")
     landmark = line_field(_l("Landmark"), most=100, optional=True)
     city = line_field(_l("City"), most=100, autocomplete="address-level2")
-    region = SelectField(validate_choice=False, render_kw={"autocomplete": "address-level1"})
+    region = SelectField(
+        validate_choice=False, widget=long_select, render_kw={"autocomplete": "address-level1"}
+    )
     postal_code = line_field(_l("Postcode"), most=20, optional=True, autocomplete="postal-code")
-    country = SelectField(_l("Country"), render_kw={"autocomplete": "country"})
+    country = SelectField(_l("Country"), widget=long_select, render_kw={"autocomplete": "country"})
 
     def __init__(self, *, home_only: bool = False, local: bool = False, **arguments: Any) -> None:
         super().__init__(**arguments)

@@ -1,0 +1,50 @@
+"""CPU for the pages that are seen most, beside an empty Flask POST with CSRF."""
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.repricing import baseline, cpu_milliseconds
+from shop.carts.store import open_cart, save_selection
+from tests.support.install import Install
+from tests.support.shopping import goods, user
+from tests.support.statements import statements
+from tests.support.visitor import Visitor
+
+PAGES = {
+    "Catalogue": ("vita", None, "/"),
+    "Product": ("vita", None, "/products/vitamin-d3"),
+    "Plans": ("pocket", None, "/plans"),
+    "Checkout": ("vita", "customer", "/checkout"),
+    "Review queue": ("pocket", "admin", "/admin/payments"),
+    "Today": ("vita", "admin", "/admin/today"),
+    "Wallet": ("tiffin", "customer", "/wallet"),
+}
+
+
+def prepare(install):
+    with install.shop("vita"):
+        save_selection(open_cart(user("customer"), None), goods("vitamin-d3", "shaker-bottle"))
+    calls = {}
+    for name, (slug, who, path) in PAGES.items():
+        visitor = Visitor(install.app, slug)
+        if who:
+            visitor.sign_in(who)
+        calls[name] = partial(visitor.client.get, f"/s/{slug}{path}")
+    return calls
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder:
+        install = Install(Path(folder), "")
+        try:
+            calls = prepare(install)
+            cpu = cpu_milliseconds({"baseline": baseline(), **calls})
+            print(f"Baseline: {cpu['baseline']:.2f} ms of CPU")
+            for name, call in calls.items():
+                with install.app.app_context(), statements() as seen:
+                    call()
+                times = cpu[name] / cpu["baseline"]
+                print(f"{name}: {len(seen)} statements, {cpu[name]:.2f} ms, {times:.1f} x baseline")
+        finally:
+            install.close()

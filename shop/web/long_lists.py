@@ -1,0 +1,28 @@
+"""Lists of countries and districts, drawn once: WTForms spends most of a checkout page on them."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from markupsafe import Markup
+from wtforms import SelectField
+from wtforms.widgets import html_params
+
+
+def option_tags(choices: Iterable[tuple[str, str]], chosen: str | None) -> Markup:
+    plain = Markup('<option value="{}">').format(chosen)
+    selected = Markup('<option selected value="{}">').format(chosen)
+    return _drawn(tuple(choices)).replace(plain, selected, 1)
+
+
+def long_select(field: SelectField, **attributes: Any) -> Markup:
+    """A widget for a `SelectField` with no groups."""
+    attributes = {"id": field.id, "required": bool(field.flags.required), **attributes}
+    choices = ((choice.value, str(choice.label)) for choice in field.choices)
+    opening = Markup(f"<select {html_params(name=field.name, **attributes)}>")  # noqa: S704
+    return opening + option_tags(choices, field.data) + Markup("</select>")
+
+
+@lru_cache(maxsize=64)
+def _drawn(choices: tuple[tuple[str, str], ...]) -> Markup:
+    return Markup().join(Markup('<option value="{}">{}</option>').format(*pair) for pair in choices)
