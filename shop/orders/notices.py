@@ -6,7 +6,7 @@ from typing import Any
 from shop.audit import log as audit
 from shop.core.money import Money
 from shop.orders.models import Order, Origin
-from shop.outbox.notices import notify
+from shop.outbox.notices import notify, would_reach
 from shop.outbox.webhooks import Topic, announce
 
 _TOPICS = {
@@ -22,12 +22,22 @@ def mail_about(order: Order, template: str, **facts: Any) -> None:
     if order.origin is Origin.API:
         # The APIs speak English to programs, which says nothing about the customer.
         language = order.customer.language if order.customer else None
+    email, phone = _contact_for(order)
+    notify(template, email, phone, language=language, name=order.name, order_id=order.id, **facts)
+
+
+def would_hear(order: Order, template: str) -> bool:
+    """Not a customer with only a phone, in a shop that does not text that notice."""
+    return would_reach(template, *_contact_for(order))
+
+
+def _contact_for(order: Order) -> tuple[str | None, str]:
     email, phone = order.email, order.phone
     if account := order.customer:
         email = account.email or email
         if not phone or phone in account.former_contacts:
             phone = account.own_phone or ""
-    notify(template, email, phone, language=language, name=order.name, order_id=order.id, **facts)
+    return email, phone
 
 
 def log_order(order: Order, action: str, *, by: audit.Actor | None = None, **details: Any) -> None:

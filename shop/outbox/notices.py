@@ -31,11 +31,19 @@ def notify(
 ) -> None:
     """`template` names a file in templates/mail. A text is its subject and its link."""
     send_email(template, email, language=language, **facts)
+    if _goes_by_text(template, email, phone):
+        post(Channel.SMS, template, phone, {"language": language, **facts})
+
+
+def would_reach(template: str, email: str | None, phone: str) -> bool:
+    return bool(email) or _goes_by_text(template, email, phone)
+
+
+def _goes_by_text(template: str, email: str | None, phone: str) -> bool:
     texting = current_shop().texting
     is_chosen = _KINDS.get(template, NoticeKind.PLANS) in texting.notices
     is_needed = texting.beside_email or not email
-    if is_chosen and is_needed and not texting.sends_only_codes and can_text(phone):
-        post(Channel.SMS, template, phone, {"language": language, **facts})
+    return is_chosen and is_needed and not texting.sends_only_codes and can_text(phone)
 
 
 def sends_mail() -> bool:

@@ -124,13 +124,14 @@ def courier_rows(sheet: Sheet, orders: Sequence[Order]) -> list[Sequence[Cell]]:
 
 def _consignment(order: Order, to: Address) -> Consignment | None:
     """None where a courier could be sent for nothing, or be told to collect the same cash twice."""
-    on_the_way = [each for each in parcels_of(order) if each.status is ParcelStatus.SENT]
+    gone = [p for p in parcels_of(order) if p.status in (ParcelStatus.SENT, ParcelStatus.DELIVERED)]
+    on_the_way = [each for each in gone if each.status is ParcelStatus.SENT]
     if can_ship(order) and not order.attention:
-        goods, parcels = [(line, line.to_send) for line in order.goods], len(on_the_way) + 1
+        goods, parcels = [(line, line.to_send) for line in order.goods], len(gone) + 1
     elif order.fulfilment is Fulfilment.SENT and order.status is not OrderStatus.CANCELLED:
         goods, parcels = (
             [(each.line, each.quantity) for each in on_the_way[-1].lines],
-            len(on_the_way),
+            len(gone),
         )
     else:
         return None

@@ -9,11 +9,17 @@ from shop.accounts.models import User
 from shop.accounts.roles import Role
 from shop.attention.problems import Problem
 from shop.core import outbound
+from shop.core.errors import TooManyAttempts
 from shop.core.scope import every, first, one
 from shop.jobs.delivery import deliver_due
 from shop.outbox.models import Channel, Message
+from shop.sales.editing.changes import Details, Edit
+from shop.sales.editing.edit import edit_order
+from shop.sales.placing import limits
 from shop.sales.placing.place import place
 from shop.sales.quoting.buyer import Buyer
+from shop.sales.undoing.cancel import cancel_order
+from shop.sales.upkeep.personal_data import Person, erase_person, export_person
 from shop.shops.current import current_shop, find_shop
 from shop.shops.models import Shop
 from tests.support.gateways.loopback import TIMEOUT
@@ -213,3 +219,28 @@ def test_vouchers_are_given_to_a_phone_number(tiffin, visit):
     giver.follow("Give")
     assert "You gave 2" in giver.press("Give", email="+91 98765-43210", vouchers="2")
     assert [each.topic for each in texts()] == ["sign_in_code", "vouchers_received"]
+
+
+def test_a_proved_number_does_not_lift_the_limit_on_texts_to_another(bazaar, visit, monkeypatch):
+    sign_in(visit())
+    monkeypatch.setattr(limits, "_PER_RECIPIENT", replace(limits._PER_RECIPIENT, allowed=1))
+    address = replace(buyer("x@example.com").address, region="Dhaka")
+    own = replace(Buyer.of(one(User, User.own_phone == PHONE)), address=address)
+    for who in (own, own, replace(own, phone="+8801811000444")):
+        place(goods("canvas-tote"), who)
+    with pytest.raises(TooManyAttempts):
+        place(goods("canvas-tote"), replace(own, phone="+8801811000444"))
+
+
+def test_erasing_reaches_the_notices_that_went_to_a_mistyped_address(bazaar):
+    order = guests_order(email="rnia@example.com")
+    edit_order(order, Edit(replace(Details.of(order), email="rina@example.com")), by=user("admin"))
+    cancel_order(order, "Asked", by=user("admin"))
+    erase_person(Person.of_guest(order), by=user("admin"))
+    assert every(Message, Message.recipient == "rnia@example.com") == []
+
+
+def test_an_export_holds_the_number_that_opens_the_account(bazaar, visit):
+    sign_in(visit())
+    account = change(one(User, User.own_phone == PHONE), phone="+8801811000444")
+    assert export_person(Person(account, None))["account"]["own_phone"] == PHONE

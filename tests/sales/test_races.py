@@ -5,6 +5,7 @@ from functools import partial
 
 import pytest
 
+from shop.accounts.codes import send_code, sign_in_by_code
 from shop.accounts.models import User
 from shop.carts.filling import add_to_cart
 from shop.carts.store import open_cart
@@ -13,12 +14,16 @@ from shop.core.scope import every, one
 from shop.operations.book_checks import discrepancies
 from shop.orders.models import Order, Origin
 from shop.payments.models import Claim
+from shop.sales.editing.changes import Edit
+from shop.sales.editing.edit import edit_order, version_of
+from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.claims import approve_claim
 from shop.sales.placing.place import place, place_cart
 from shop.sales.settling.settle import Receipt, settle
 from shop.sales.upkeep.due_work import expire_due, make_renewals
 from shop.subscriptions.models import Subscription
 from shop.vouchers.wallet import wallet_summary
+from tests.support.clothes import shirts, size, stock_shirts
 from tests.support.meals import lunch
 from tests.support.racing import race, refusals
 from tests.support.shopping import (
@@ -167,3 +172,43 @@ def test_two_tabs_adding_to_one_cart_keep_both_items(install, vita, guard):
         race(install, [partial(add, slug) for slug in slugs])
         kept = {choice.variant_id for choice in cart.selection.items}
         assert kept == {variant(slug).id for slug in slugs}
+
+
+def adding_a_shirt(order):
+    order_id, seen, more = order.id, version_of(order), Edit(added=shirts(1, "S").items)
+    return lambda: edit_order(
+        one(Order, Order.id == order_id), more, by=user("admin"), version=seen
+    )
+
+
+def test_of_two_edits_from_one_form_only_one_is_saved(install, vita, guard):
+    stock_shirts()
+    order = place(shirts(), buyer())
+    with guard:
+        outcomes = race(install, [adding_a_shirt(order)] * 2)
+        assert refusals(outcomes) == ["This order has changed meanwhile. Open it again."]
+        assert (len(order.goods), size("S").stock, list(discrepancies())) == (2, 9, [])
+
+
+def test_an_order_is_edited_or_sent_but_not_both_at_once(install, vita, guard):
+    stock_shirts()
+    order = buy(shirts())
+    order_id = order.id
+
+    def send():
+        ship(one(Order, Order.id == order_id), "", by=user("admin"))
+
+    with guard:
+        assert len(refusals(race(install, [adding_a_shirt(order), send]))) == 1
+        state = (order.status, order.fulfilment, len(order.goods))
+        assert state in [("paid", "sent", 1), ("awaiting_payment", "to_send", 2)]
+        assert list(discrepancies()) == []
+
+
+@pytest.mark.filterwarnings("ignore:DELETE statement on table")
+def test_a_code_that_is_entered_twice_at_once_signs_in_once(install, vita, guard, monkeypatch):
+    monkeypatch.setattr("shop.accounts.codes.secrets.randbelow", lambda _limit: 123456)
+    contact = send_code("customer@example.com", visitor="one", language="en")
+    with guard:
+        outcomes = race(install, [partial(sign_in_by_code, contact, "123456", language="en")] * 2)
+        assert refusals(outcomes) == ["That code no longer works. Ask for a new one."]

@@ -21,7 +21,7 @@ from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.review_queue import open_claim
 from shop.sales.editing.changes import Details, Edit
-from shop.sales.editing.charges import charge_delivery, charge_fee, new_delivery
+from shop.sales.editing.charges import charge_delivery, charge_fee, new_delivery, reach_at
 from shop.sales.editing.difference import cancel_invoice, settle_difference
 from shop.sales.editing.lines import change_goods, follow_country, real_changes
 from shop.sales.fulfilling.sending import can_ship, moved_address_key, pays_at_the_door
@@ -29,10 +29,11 @@ from shop.sales.placing.cash_terms import takes_cash_there
 from shop.sales.quoting.meal_slot import cutoff_of
 from shop.sales.settling.grants import supply_items
 from shop.sales.settling.refund_records import require_undoubted
+from shop.shops.delivery import is_pickup, name_of_method
 from shop.shops.formats import format_money
 from shop.shops.places import Destination, fit
 from shop.shops.selling_rules import ShippingMethod
-from shop.subscriptions.models import Subscription
+from shop.subscriptions.models import Subscription, SupplyItem
 
 MOST_CORRECTIONS = 5
 
@@ -89,7 +90,7 @@ def edit_order(
     is_reprinted = is_repriced or replace(details, phone=before.phone, note=before.note) != before
     if order.paid_at and is_reprinted:
         cancel_invoice(order, reason)
-    old_total = order.total
+    old_total, old_items = order.total, supply_items(order)
     order.name, order.email, order.phone = details.name, details.email, details.phone
     order.address, order.note = details.address, details.note
     if is_repriced:
@@ -98,7 +99,7 @@ def edit_order(
         _charge(order, delivery, edit.fee)
         _require_fit_to_reprice(order, old_total, agreed)
     owed = settle_difference(order, reason, by=by) if is_reprinted else 0
-    _follow_with_supply(order, before, bought_again=bool(lines or edit.added), delivery=delivery)
+    _follow_with_supply(order, before, old_items, delivery)
     follow_goods(order)
     due = balance_of(order).due
     if due != was_due:
@@ -122,9 +123,19 @@ def correct_address(order: Order, address: Address, phone: str, *, by: Actor | N
     changes = sum(event.action == "order.changed" for event in events_of_order(order.id))
     if not customer_may_correct(order) or changes >= MOST_CORRECTIONS:
         raise Refusal(_("This address can no longer be changed here. Please contact the shop."))
-    details = replace(Details.of(order), name=address.name, address=address, phone=phone)
+    old = order.address
+    assert old
+    if order.kind is OrderKind.GOODS and (missing := reach_at(address).missing):
+        raise Refusal(_("Fill this in, so that we can deliver."), field=missing)
+    name = address.name if old.name == order.name else order.name
+    details = replace(Details.of(order), name=name, address=address, phone=phone)
     outcome = edit_order(order, Edit(details), by=by)
-    if outcome.is_repriced or (pays_at_the_door(order) and not takes_cash_there(order)):
+    # Nothing prices a trade again, so its total would stay wherever it went.
+    has_left_its_area = order.origin is Origin.TRADE and (
+        old.country != address.country or reach_at(old).methods != reach_at(address).methods
+    )
+    takes_no_cash = pays_at_the_door(order) and not takes_cash_there(order)
+    if outcome.is_repriced or has_left_its_area or takes_no_cash:
         raise Refusal(_("Delivery to that address has other terms. Please contact the shop."))
     if outcome.changed and can_ship(order) and order.kind is OrderKind.GOODS:
         text = f"{order.label}: the customer changed the address. Print its label again."
@@ -133,7 +144,8 @@ def correct_address(order: Order, address: Address, phone: str, *, by: Actor | N
 
 def _fitted(order: Order, details: Details, delivery: ShippingMethod | None) -> Details:
     """A pickup drops its address. Whatever else is delivered must have one that it can reach."""
-    if delivery and delivery.pickup:
+    stays_a_pickup = order.address is None and is_pickup(name_of_method(order.ships_by, None))
+    if delivery.pickup if delivery else stays_a_pickup:
         return replace(details, address=None)
     if (to := details.address) is None:
         if order.address or delivery:
@@ -182,7 +194,10 @@ def _require_fit_to_reprice(order: Order, old_total: int, agreed: int | None) ->
 
 
 def _follow_with_supply(
-    order: Order, before: Details, *, bought_again: bool, delivery: ShippingMethod | None
+    order: Order,
+    before: Details,
+    old_items: tuple[SupplyItem, ...],
+    delivery: ShippingMethod | None,
 ) -> None:
     """A typo is mended for later deliveries too. Only the first order says what they hold."""
     if not (order.term_days and order.subscription_id):
@@ -190,12 +205,14 @@ def _follow_with_supply(
     subscription = one(Subscription, Subscription.id == order.subscription_id)
     if (supply := subscription.supply) is None:
         return
-    is_first = order.has_started_supply
+    is_first, old_address = order.has_started_supply, supply.address
     for name in ("name", "email", "phone", "address"):
         if getattr(supply, name) == getattr(before, name) and (is_first or getattr(order, name)):
             supply = replace(supply, **{name: getattr(order, name)})
-    if is_first and bought_again:
+    if is_first and supply.items == old_items:
         supply = replace(supply, items=supply_items(order))
-    if is_first and delivery:
+    has_moved = supply.address != old_address
+    is_out_of_reach = has_moved and not name_of_method(supply.shipping, supply.address)
+    if delivery and (is_first or is_out_of_reach):
         supply = replace(supply, shipping=order.ships_by)
     subscription.supply = supply

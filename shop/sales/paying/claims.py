@@ -110,7 +110,10 @@ def place_with_claim(selection: Selection, buyer: Buyer, transfer: Transfer) -> 
 
 
 def _claim_or_refusal(order: Order, transfer: Transfer) -> Claim | None:
-    """The same claim, if it is waiting already. None when the order can take a new one."""
+    """The same claim, if it is waiting already. None when the order can take a new one.
+
+    So too for one that paid a part: sent again, it would claim the rest.
+    """
     key, earlier = (
         transaction_key(clean_transaction_id(transfer.transaction_id)),
         claims_of(order.id),
@@ -121,6 +124,8 @@ def _claim_or_refusal(order: Order, transfer: Transfer) -> Claim | None:
         raise Refusal(_("A payment for this order is already being checked."))
     if not balance_of(order).due or not order.can_move_to(OrderStatus.IN_REVIEW):
         raise Refusal(_("This order is not waiting for a payment."))
+    if approved := [c for c in earlier if c.status is ClaimStatus.VERIFIED and c.key == key]:
+        return approved[-1]
     require_revivable(order)
     if has_too_many_rejections(earlier):
         raise Refusal(_("We could not confirm this payment. Please contact the shop."))

@@ -15,6 +15,7 @@ from shop.core.settings import settings
 from shop.coupons.models import Coupon
 from shop.orders.models import Order, OrderKind, Origin
 from shop.orders.status import OPEN, OrderStatus
+from shop.outbox.notices import can_text
 from shop.outbox.strangers import inbox_of
 
 MOST_OPEN = 20
@@ -45,13 +46,15 @@ def _is_limited(order: Order) -> bool:
 
 
 def _require_room(order: Order, coupon: Coupon | None) -> bool:
-    """Gives whether the buyer has proved the address that the order's mail goes to."""
+    """Gives whether the buyer has proved the address or number that the order's notices go to."""
     with_coupon = Order.coupon_id == coupon.id if coupon else false()
     is_own_address = select(User.id).where(
         User.id == order.customer_id,
         User.email == order.email,
         User.email.is_(None) | User.email_confirmed_at.is_not(None),
     )
+    if not order.email and can_text(order.phone):
+        is_own_address = is_own_address.where(User.own_phone == order.phone)
     counts = select(
         func.count(Order.id).filter(_still_to_send(order.kind)),
         func.count(Order.id).filter(with_coupon),

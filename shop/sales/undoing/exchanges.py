@@ -22,6 +22,7 @@ from shop.orders.notices import log_order
 from shop.payments.models import RefundShare
 from shop.payments.providers import CASH
 from shop.payments.refund_shares import Unrefunded
+from shop.sales.placing.cash_terms import takes_cash_there
 from shop.sales.placing.place import place
 from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
@@ -72,10 +73,11 @@ def send_instead(
         )
         prices[number] = 0 if free else max(0, new - old)
     method = name_of_method(order.ships_by, order.address) or ""
+    provider = CASH.key if takes_cash_there(order) else ""
     buyer = Buyer(order.customer_id, order.email, order.name, order.phone, order.address)
     with force_locale(order.language or current_shop().language):
         replacement = place(
-            Selection(tuple(choices), shipping=method, provider=CASH.key),
+            Selection(tuple(choices), shipping=method, provider=provider),
             buyer,
             origin=Origin.STAFF,
             agreement=Agreement(prices, delivery, fee=0, collected=order.address is None),

@@ -74,7 +74,7 @@ def export_person(person: Person) -> dict[str, Any]:
     return {
         "email": person.email,
         "account": account
-        and _picked(account, "name phone language created_at")
+        and _picked(account, "name phone own_phone language created_at")
         | {"addresses": [asdict(address) for address in account.addresses]},
         "orders": [_order(order) for order in person.orders()],
         "subscriptions": [
@@ -136,6 +136,8 @@ def erase_person(person: Person, *, by: Actor) -> None:
     _erase_guest_carts(set(filter(None, emails)))
     _erase_from_webhooks({each.uid for each in orders} | {each.uid for each in subscriptions})
     to_them = Message.recipient.in_(set(filter(None, emails | phones)))
+    # An edit may have replaced the address or number that these went to.
+    to_them |= Message.payload["order_id"].as_integer().in_(ids)
     if account:
         to_them |= Message.payload["account"].as_string() == account.uid
     db.session.execute(delete(Message).where(to_them))

@@ -18,10 +18,11 @@ from shop.plans.models import Interval, PlanKind
 from shop.plans.offers import plans_on_sale
 from shop.reports.customers import Customer, customers
 from shop.sales.paying.staff_orders import take_order
+from shop.sales.placing.place import order_with_key
 from shop.sales.quoting.agreement import THE_PLAN, Agreement
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.obstacles import EmptyCart, obstacles
-from shop.sales.quoting.plan_offer import plan_problem
+from shop.sales.quoting.plan_offer import plan_offer, plan_problem
 from shop.sales.quoting.preview import Preview, preview
 from shop.sales.quoting.term_cards import term_cards
 from shop.shops.current import current_shop
@@ -72,13 +73,24 @@ class _Draft:
             region=to.region,
             postal_code=to.postal_code,
         )
-        plan_price = typed_price("price-plan", currency, self.mistakes)
+        plan_price = typed_price("price-plan", self._plan_currency() or currency, self.mistakes)
         self.agreement = Agreement(
             lines.prices | ({} if plan_price is None else {THE_PLAN: plan_price}),
             delivery=typed_price("delivery", currency, self.mistakes),
             asks_advance="no_advance" not in posted,
             collected=posted.get("shipping") == COLLECTED,
         )
+
+    def _plan_currency(self) -> str | None:
+        """A plan that has no price there is taken off, so that the rest of the form stays."""
+        if (plan := self.selection.plan) is None:
+            return None
+        try:
+            return plan_offer(plan, self.selection.country, self.selection.provider).price.currency
+        except Refusal as refusal:
+            self.mistakes.append(refusal)
+            self.selection = replace(self.selection, plan=None)
+            return None
 
     def buyer(self) -> Buyer:
         email, phone = self.form.contact(self.account.phone if self.account else "")
@@ -95,6 +107,13 @@ class _Draft:
             buyer = self.buyer()
         return preview(self.selection, buyer, agreement=self.agreement)
 
+    def is_for(self, order: Order) -> bool:
+        buyer, total = self.buyer(), request.form.get("agreed", "").partition(":")[0]
+        asked = {(each.variant_id, each.quantity) for each in self.selection.items}
+        sold = {(line.variant_id, int(line.quantity)) for line in order.goods}
+        is_theirs = (buyer.name, buyer.phone) == (order.name, order.phone)
+        return is_theirs and asked == sold and total == str(order.total)
+
     def suggestions(self) -> list[Customer]:
         """Until one has been picked. A whole phone number says more than a name."""
         phone, name = self.form["phone"].data, self.form["name"].data
@@ -107,13 +126,20 @@ class _Draft:
 @blueprint.route("", methods=["GET", "POST"])
 @manages_orders
 def form() -> ResponseReturnValue:
-    draft = _Draft()
+    draft, key = _Draft(), typed("checkout_key", most=40) or new_uid()
     if wants_fragment():
         return render_template(
             "backoffice/orders/new/_repriced.html", form=draft.form, **_context(draft)
         )
     if not is_only_pricing() and draft.form.accepted() and not draft.mistakes:
         with draft.form.showing_refusals():
+            if (earlier := order_with_key(f"staff {key}")) and not draft.is_for(earlier):
+                # They came back to a form that had been sent, and typed another order into it.
+                key = new_uid()
+                raise Refusal(
+                    f"This form already placed order {earlier.label}. "
+                    "Press Place order again to take this as another."
+                )
             order = take_order(
                 draft.selection,
                 draft.buyer(),
@@ -121,14 +147,13 @@ def form() -> ResponseReturnValue:
                 by=signed_in_user(),
                 transaction_id=typed("transaction_id"),
                 agreed=request.form.get("agreed", ""),
-                checkout_key=f"staff {typed('checkout_key', most=40) or new_uid()}",
+                checkout_key=f"staff {key}",
             )
             flash(f"Order {order.label} is placed.")
             return go_to(url_for("admin.orders.show", uid=order.uid))
     if request.method == "POST" and not is_only_pricing():
         for mistake in draft.mistakes:
             draft.form.refuse(mistake)
-    key = request.form.get("checkout_key") or new_uid()
     return draft.form.page("backoffice/orders/new/page.html", checkout_key=key, **_context(draft))
 
 

@@ -10,12 +10,14 @@ from shop.core.errors import Refusal
 from shop.core.text import whole_number
 from shop.core.transactions import rehearsal
 from shop.orders.models import Order
+from shop.orders.notices import would_hear
 from shop.sales.editing.changes import Details, Edit, LineChange
 from shop.sales.editing.charges import reach_at
 from shop.sales.editing.edit import Outcome, can_edit, can_reprice, edit_order, version_of
 from shop.sales.editing.lines import has_history
 from shop.sales.quoting.lines import load_lines
 from shop.shops.formats import format_money
+from shop.shops.places import Destination
 from shop.web.backoffice.order_forms import (
     DetailsForm,
     found_variants,
@@ -40,7 +42,8 @@ def form(uid: str) -> ResponseReturnValue:
         flash("This order can no longer be edited.", "error")
         return go_to(url_for("admin.orders.show", uid=uid))
     stored = {name: getattr(order, name) or "" for name in ("name", "email", "phone", "note")}
-    details = DetailsForm(data=(asdict(order.address) if order.address else {}) | stored)
+    address = asdict(order.address) if order.address else {}
+    details = DetailsForm(also_in=address.get("country", ""), data=address | stored)
     if wants_fragment():
         return render_template(
             "backoffice/orders/edit/_repriced.html", form=details, **_context(order, details)
@@ -96,7 +99,8 @@ def _details(order: Order, form: DetailsForm) -> Details:
         # A parcel for someone else keeps their name, and an untouched address its own spelling.
         address = replace(address, name=name if old.name == order.name else old.name)
         shown = DetailsForm(formdata=None, data=asdict(old)).address()
-        address = old if address == shown else address
+        with_district = replace(shown, region=Destination.of(old).region)
+        address = old if address in (shown, with_district) else address
     return Details(
         name, order.email if order.customer_id else email, phone, address, form["note"].data
     )
@@ -110,6 +114,7 @@ def _context(order: Order, form: DetailsForm) -> dict[str, Any]:
         "outlook": _outlook(order, form),
         "order": order,
         "can_reprice": can_reprice(order),
+        "would_hear": would_hear(order, "order_changed"),
         "has_history": has_history,
         "added": added,
         "found": found_variants(request.form, dishes=False, supplies=order.term_days is not None),

@@ -39,14 +39,17 @@ class AddressForm(Form):
     postal_code = line_field(_l("Postcode"), most=20, optional=True, autocomplete="postal-code")
     country = SelectField(_l("Country"), widget=long_select, render_kw={"autocomplete": "country"})
 
-    def __init__(self, *, home_only: bool = False, local: bool = False, **arguments: Any) -> None:
+    def __init__(
+        self, *, home_only: bool = False, local: bool = False, also_in: str = "", **arguments: Any
+    ) -> None:
+        """`also_in` is an order's own country, to which the shop may have stopped sending."""
         super().__init__(**arguments)
         shop = current_shop()
         reached = {shop.country} if home_only else countries_reached()
         self.country.choices = [
             SelectChoice(code, name)
             for code, name in country_names().items()
-            if not reached or code in reached
+            if not reached or code in reached or code == also_in
         ]
         country = self.country.data = self.country.data or shop.country
         self.is_checked = shop.checks_details

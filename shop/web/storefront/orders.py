@@ -106,6 +106,9 @@ def claim(token: str) -> ResponseReturnValue:
         return go_to(url_for(".show", token=token))
     provider = form["provider"].data or order.provider
     if provider == "bank" and not form["transaction_id"].data:
+        # With no id to tell them apart, a form from before the last payment would claim the rest.
+        if request.form.get("received", type=int) not in (None, balance_of(order).received):
+            return go_to(url_for(".show", token=token))
         form["transaction_id"].data = id_by_reference(order)
     if form.accepted():
         typed = (form[name].data for name in ("transaction_id", "sender", "note"))
@@ -126,7 +129,9 @@ def address(token: str) -> ResponseReturnValue:
         flash(_("This address can no longer be changed here. Please contact the shop."), "error")
         return go_to(url_for(".show", token=token))
     typed = asdict(order.address) | {"phone": order.phone}
-    form = CorrectionForm(home_only=order.kitchen_id is not None, data=typed)
+    form = CorrectionForm(
+        home_only=order.kitchen_id is not None, also_in=order.address.country, data=typed
+    )
     if form.accepted():
         with form.showing_refusals():
             phone = form["phone"].data and valid_phone(form["phone"].data, form["country"].data)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -9,13 +10,18 @@ from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.operations.book_checks import discrepancies
 from shop.orders.invoices import invoices_of
+from shop.orders.models import Origin
 from shop.payments.balance import balance_of
 from shop.sales.editing.changes import Details, Edit, LineChange
 from shop.sales.editing.edit import correct_address, edit_order, version_of
 from shop.sales.fulfilling.sending import can_ship, ship
 from shop.sales.placing.place import place
+from shop.sales.renewing.next_delivery import next_delivery
+from shop.sales.renewing.saved_cards import open_renewal
+from shop.sales.renewing.supplies import change_items
 from shop.sales.undoing.cancel import cancel_order
 from shop.sales.undoing.staff_refunds import refund_order
+from shop.sales.upkeep.due_work import make_renewals
 from shop.shops.selling_rules import DeliveryArea, ShippingMethod, TaxRate
 from shop.subscriptions.models import Subscription
 from tests.support.clothes import shirts, size, stock_shirts
@@ -57,6 +63,10 @@ def first_line(order, count, *more):
 
 def moved(order, address=ELSEWHERE):
     return replace(Details.of(order), address=address)
+
+
+def monthly():
+    return goods("vitamin-d3", term_days=30)
 
 
 def documents(order):
@@ -207,3 +217,52 @@ def test_a_meals_address_can_change_but_not_its_dishes(tiffin):
         edit(order, lines=first_line(order, 2))
     edit(order, details=moved(order, replace(order.address, street="2 Next Door")))
     assert order.address.street == "2 Next Door" and list(discrepancies()) == []
+
+
+def test_a_customer_cannot_hide_a_dearer_area_by_leaving_out_the_postcode(clothes):
+    change_shop(delivery_areas=(ISLAND,))
+    order = buy(shirts(1))
+    with pytest.raises(Refusal, match="Fill this in") as refused:
+        correct_address(order, replace(ELSEWHERE, postal_code=""), "", by=None)
+    assert (refused.value.field, order.address.city) == ("postal_code", "Town")
+
+
+def test_a_customer_cannot_move_a_trade_to_another_area(clothes):
+    change_shop(delivery_areas=(ISLAND,))
+    order = change(buy(shirts(1)), origin=Origin.TRADE)
+    with pytest.raises(Refusal, match="other terms"):
+        correct_address(order, ELSEWHERE, "", by=None)
+    correct_address(order, replace(order.address, street="2 Next Door"), "", by=None)
+    assert order.address.street == "2 Next Door"
+
+
+def test_correcting_a_gifts_address_keeps_the_buyers_name(clothes):
+    order = buy(shirts(1))
+    correct_address(order, ELSEWHERE, "", by=None)
+    assert (order.name, order.address.name) == ("Demo Customer", "Ada")
+
+
+def test_a_pickup_that_stays_one_takes_no_address(clothes):
+    change_shop(shipping_methods=(ShippingMethod("Shop", pickup=True),))
+    order = buy(shirts(1, shipping="Shop"))
+    edit(order, details=moved(order), shipping="Shop")
+    assert order.address is None
+
+
+def test_a_supply_still_renews_after_its_renewal_moves_to_another_area(clothes, time):
+    change_shop(delivery_areas=(ISLAND,))
+    supply = one(Subscription, Subscription.id == buy(monthly()).subscription_id)
+    time.shift(timedelta(days=24))
+    make_renewals()
+    renewal = open_renewal(supply)
+    edit(renewal, details=moved(renewal))
+    coming = next_delivery(supply, supply.supply)
+    assert (coming.problem, coming.seen.shipping_method.name) == ("", "Ferry")
+
+
+def test_editing_a_first_order_keeps_what_its_customer_chose_for_later_deliveries(clothes):
+    order = buy(monthly())
+    supply = one(Subscription, Subscription.id == order.subscription_id)
+    change_items(supply, {order.goods[0].variant_id: 3}, by=None)
+    edit(order, added=shirts(1).items)
+    assert supply.supply.items[0].quantity == 3

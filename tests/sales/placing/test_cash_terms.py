@@ -10,6 +10,7 @@ from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
 from shop.orders.track_record import track_records
 from shop.payments.balance import balance_of
+from shop.payments.review_queue import open_claim
 from shop.sales.fulfilling.fulfilment import confirm_order, waive_advance
 from shop.sales.fulfilling.sending import can_ship, ship
 from shop.sales.fulfilling.work_lists import TO_CONFIRM, TO_SEND
@@ -20,9 +21,9 @@ from shop.sales.placing.ways_to_pay import pay_by
 from shop.sales.undoing.returns import Returned, Terms, take_back
 from shop.sales.undoing.voiding import void_payment
 from shop.sales.upkeep.due_work import expire_due
-from shop.shops.selling_rules import Advance, CashTerms
+from shop.shops.selling_rules import Advance, CashTerms, DeliveryArea, ShippingMethod
 from tests.support.clothes import shirts, size, stock_shirts
-from tests.support.shopping import buyer, change_shop, coupon, mail, user
+from tests.support.shopping import buy, buyer, change_shop, coupon, mail, user
 from tests.support.transfers import statement
 
 
@@ -112,3 +113,32 @@ def test_a_number_has_a_record_of_parcels_taken_and_refused():
     back = {refused.goods[0].id: Returned(refused.goods[0].quantity)}
     take_back(refused, back, Terms(refused=True), "Refused", by=user("admin"))
     assert track_records([waiting]) == {"+31612345678": (1, 1)}
+
+
+def test_an_advance_that_is_sent_in_again_leaves_the_order_a_cash_one():
+    order = cash_order(fee=150, advance=Advance.DELIVERY)
+    approved = pay_advance(order)
+    assert submit_claim(order, Transfer("bank", "ADVANCE001")) == approved
+    assert (order.provider, order.total, can_ship(order)) == ("cod", 2650, True)
+
+
+def test_an_old_i_have_paid_button_does_not_claim_the_rest_after_an_advance(visit):
+    order, customer = cash_order(fee=150, advance=Advance.DELIVERY), visit("customer")
+    action, fields = customer.get(f"/orders/{order.token}").form("I have paid")
+    customer.post(action, fields)
+    approve_claim(open_claim(order), by=user("admin"))
+    customer.post(action, fields)
+    assert (order.provider, order.total, open_claim(order)) == ("cod", 2650, None)
+
+
+@pytest.mark.parametrize(("instead", "due"), [("L", 0), ("XL", 300)])
+def test_a_size_is_exchanged_where_no_cash_is_taken(instead, due):
+    post = (ShippingMethod("Post", 500),)
+    change_shop(
+        delivery_areas=(DeliveryArea("nl", "Home", ("NL",), methods=post, takes_cash=False),)
+    )
+    order = buy(shirts(provider="bank"))
+    ship(order, "", by=user("admin"))
+    back = {order.goods[0].id: Returned(order.goods[0].quantity, exchange_for=size(instead).id)}
+    sent = take_back(order, back, Terms(), "Too small", by=user("admin"))
+    assert balance_of(sent).due == due and sent.provider != "cod"

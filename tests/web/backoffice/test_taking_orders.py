@@ -1,20 +1,26 @@
 import csv
 import io
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
 from shop.accounts.models import User
+from shop.core.contact import Address
 from shop.core.scope import every, one
 from shop.operations.book_checks import discrepancies
 from shop.orders.models import Order, Origin
 from shop.payments.balance import balance_of
-from shop.sales.fulfilling.sending import ship
+from shop.plans.models import Plan, PlanPrice
+from shop.sales.editing.changes import Edit
+from shop.sales.editing.edit import edit_order
+from shop.sales.fulfilling.sending import mark_delivered, ship
 from shop.sales.placing.place import place
-from shop.shops.selling_rules import CashTerms
+from shop.sales.quoting.plan_offer import PlanUnavailable
+from shop.shops.selling_rules import CashTerms, ShippingMethod
 from shop.subscriptions.memberships import current_membership
 from tests.support.clothes import shirts, size, stock_shirts
-from tests.support.shopping import buy, buyer, change, change_shop, mail, user
+from tests.support.shopping import buy, buyer, change, change_shop, goods, mail, pay, user
 
 CALLER = {"name": "Özlem Kaya", "phone": "06 1234 5678", "street": "Dam 1", "city": "Amsterdam"}
 
@@ -171,3 +177,81 @@ def test_a_courier_sheet_has_what_to_collect_and_keeps_text_as_text(staff):
     assert [row[3:] for row in rows[1:]] == [["0612345678", "15", "'=1+1"], ["", "0", ""]]
     unpaid = place(shirts(provider="bank"), buyer())
     assert f"Leave out {unpaid.label}" in selected(staff, "courier-sheet", [unpaid], sheet="pathao")
+
+
+def test_a_courier_is_not_asked_for_cash_that_an_earlier_parcel_may_have_brought(staff):
+    order = place(shirts(2, provider="cod"), buyer())
+    ship(order, "", by=user("admin"), units={order.goods[0].id: Decimal(1)})
+    mark_delivered(order, by=user("admin"))
+    assert f"Leave out {order.label}" in selected(staff, "courier-sheet", [order], sheet="plain")
+
+
+def test_a_form_that_has_placed_one_order_does_not_swallow_the_next(staff):
+    action, fields = start_order(staff).form("Place order")
+    staff.post(action, fields)
+    label = taken().label
+    page = staff.post(action, fields | {"name": "Bram Visser", "phone": "06 8765 4321"})
+    assert f"already placed order {label}" in page and page.value("name") == "Bram Visser"
+    staff.press("Place order")
+    names = [order.name for order in every(Order, Order.origin == Origin.STAFF)]
+    assert names == ["Özlem Kaya", "Bram Visser"]
+
+
+def test_an_edit_keeps_a_country_that_the_shop_has_stopped_sending_to(staff, visit):
+    abroad = Address("Ada", "Ring 1", "Köln", "50667", "DE")
+    order = pay(place(shirts(), replace(buyer(), address=abroad)))
+    change_shop(shipping_methods=(ShippingMethod("Courier", 500, countries=("NL",)),))
+    staff.get(f"/admin/orders/{order.uid}/edit")
+    assert "Saved." in staff.press("Save changes", note="Ring twice")
+    customer = visit("customer")
+    customer.get(f"/orders/{order.token}/address")
+    customer.press("Save", street="Ring 2")
+    assert order.address == replace(abroad, street="Ring 2")
+
+
+def test_an_address_from_before_districts_is_not_changed_by_opening_it(bazaar, visit):
+    old = Address("Rina", "House 1", "Dhaka", "", "BD")
+    order = place(goods("canvas-tote"), replace(buyer("rina@example.com"), address=old))
+    staff = visit("admin")
+    staff.get(f"/admin/orders/{order.uid}/edit")
+    assert "Nothing was changed" in staff.press("Save changes")
+
+
+def test_staff_are_warned_when_an_edit_will_reach_nobody(staff):
+    change_shop(is_demo=False)
+    by_phone = place(shirts(), replace(buyer("ada@example.com"), email=None, phone="+31612345678"))
+    assert "tell them yourself" in staff.get(f"/admin/orders/{by_phone.uid}/edit")
+    assert "The customer is told" in staff.get(f"/admin/orders/{buy(shirts()).uid}/edit")
+
+
+@pytest.mark.parametrize("sold", [{"provider": "cash"}, {"price": "0", "delivery": "0"}])
+def test_a_free_or_counter_order_that_grows_can_be_paid_by_its_link(staff, visit, sold):
+    start_order(staff, **sold, **{f"price-{size('M').id}": sold.get("price", "")})
+    staff.press("Place order")
+    order = taken()
+    edit_order(order, Edit(added=shirts(1, "S").items), by=user("admin"))
+    assert staff.get(f"/admin/orders/{order.uid}").status == 200
+    assert "Exact amount €8.00" in visit().get(f"/orders/{order.token}")
+
+
+def priced_only(*prices):
+    premium = change(one(Plan, Plan.key == "premium"), prices=[])
+    return f"{change(premium, prices=list(prices)).uid} monthly"
+
+
+def test_a_plans_agreed_price_is_read_in_the_plans_currency(pocket, visit):
+    staff, plan = (
+        visit("admin"),
+        priced_only(PlanPrice(interval="monthly", amount=900, currency="JPY")),
+    )
+    staff.get("/admin/orders/new")
+    page = staff.press("Update prices", {"plan": plan, "provider": "cash", "price-plan": "400"})
+    assert page.read("#total").endswith("¥400")
+
+
+def test_a_plan_with_no_price_in_that_country_loses_nothing_that_was_typed(pocket, visit):
+    abroad = PlanPrice(interval="monthly", amount=900, currency="EUR", country="NL")
+    staff, plan = visit("admin"), priced_only(abroad)
+    staff.get("/admin/orders/new")
+    page = staff.press("Update prices", name="Rina", plan=plan)
+    assert PlanUnavailable().message in page and page.value("name") == "Rina"
