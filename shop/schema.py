@@ -22,6 +22,7 @@ import shop.operations.book_checks.nightly
 import shop.orders.invoices
 import shop.orders.models
 import shop.orders.parcels
+import shop.orders.withdrawals
 import shop.outbox.models
 import shop.outbox.webhooks
 import shop.payments.gateways.attempts

@@ -21,6 +21,7 @@ from shop.core.errors import NotFound, Refusal
 from shop.core.romanising import romanised
 from shop.core.settings import settings
 from shop.core.transactions import transaction
+from shop.markets.finding import market_of
 from shop.shops.current import find_shop, inside
 from shop.shops.features import Feature, ask_for
 from shop.shops.languages import LANGUAGES
@@ -87,6 +88,7 @@ def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
             time_zone=new.time_zone,
             contact_needed=ContactNeeded.PHONE if new.country in _BY_PHONE else ContactNeeded.EMAIL,
             checks_details=True,
+            shipping_follows_goods=market_of(new.country).shipping_follows_goods,
             tax_included=new.tax_included,
             tax_rates=(TaxRate(new.tax_percent),) if new.tax_percent else (),
         )

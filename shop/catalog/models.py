@@ -64,6 +64,8 @@ class Product(ShopRecord):
     listing: Mapped[Listing] = mapped_column(default=Listing.PUBLISHED)
     category_id: Mapped[int | None] = mapped_column(ForeignKey("categories.id"))
     tax_class: Mapped[str] = mapped_column(default=STANDARD_TAX_CLASS)
+    # Such as India's HSN or SAC.
+    goods_code: Mapped[str] = mapped_column(default="", server_default="")
     needs_shipping: Mapped[bool] = mapped_column(default=True)
     pictures: Mapped[tuple[Picture, ...]] = mapped_column(Document(tuple[Picture, ...]), default=())
     kitchen_id: Mapped[int | None] = mapped_column(ForeignKey("kitchens.id"), index=True)

@@ -56,6 +56,9 @@ def shop() -> Shop:
         time_zone="Asia/Kolkata",
         tax_included=True,
         tax_name="GST",
+        tax_number="29AAAAA0000A1ZY",
+        food_licence="10000000000000",
+        goods_code="996331",
         tax_rates=(TaxRate(Decimal(5)),),
         payment_methods=[
             PaymentMethod(

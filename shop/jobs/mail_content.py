@@ -18,6 +18,7 @@ from shop.orders.sums import sum_rows
 from shop.outbox.models import Message
 from shop.outbox.strangers import name_to_greet, without_links
 from shop.payments.providers import PROVIDERS
+from shop.sales.placing.contract import contract_terms
 from shop.shops.current import current_shop, shop_url
 from shop.shops.formats import format_money, format_number, language
 from shop.shops.phrases import translated, translated_label
@@ -51,6 +52,9 @@ def write_letter(message: Message) -> Letter:
     if sealed_code := facts.get("sealed_code"):
         facts["code"] = unseal(sealed_code)
     facts |= {"order_rows": _order_rows, "transfer_rows": _transfer_rows, "address_of": _address_of}
+    facts["contract_terms"] = contract_terms
+    if message.topic == "withdrawal_received":
+        facts["at"] = datetime.fromisoformat(facts["at"])
     templates = current_app.jinja_env
     with force_locale(facts.pop("language") or shop.language):
         facts |= _defused(message)

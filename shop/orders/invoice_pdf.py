@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from datetime import UTC, datetime, time
-from decimal import Decimal
 from typing import Any
 
 from fpdf import FPDF, FontFace
 
-from shop.core.money import Money
 from shop.core.paths import STATIC
-from shop.orders.invoices import Invoice, InvoiceContent, InvoiceKind
+from shop.orders.first_sheet import first_sheet
+from shop.orders.invoice_content import InvoiceContent, Table
+from shop.orders.invoices import Invoice, InvoiceKind
 
 _FONTS = STATIC / "fonts"
 _SCRIPTS = ("Bengali", "Devanagari")
@@ -19,20 +19,22 @@ _HALF = 87
 
 def invoice_pdf(invoice: Invoice) -> bytes:
     content, is_credit = invoice.content, invoice.kind is InvoiceKind.CREDIT_NOTE
-    title = f"{'Credit note' if is_credit else 'Invoice'} {invoice.label}"
-    pdf = _blank_page(title, content)
+    sheet = content.sheet or first_sheet(content, invoice.label, is_credit=is_credit)
+    pdf = _blank_page(sheet.title, content)
     pdf.set_font(style="B", size=20)
-    pdf.cell(text=title, h=11, new_x="LMARGIN", new_y="NEXT")
+    pdf.cell(text=sheet.title, h=11, new_x="LMARGIN", new_y="NEXT")
     pdf.set_font(style="", size=10)
-    facts = [f"{content.day:%d %B %Y}", f"Order {content.order_number}"]
-    facts += [f"Corrects {content.corrects}"] if is_credit else ["Paid"]
-    _paragraph(pdf, "  ·  ".join(facts))
+    _paragraph(pdf, sheet.facts)
     pdf.ln(6)
-    _parties(pdf, content)
-    _lines(pdf, content, is_credit=is_credit)
-    _totals(pdf, content, is_credit=is_credit)
-    if content.reason:
-        _paragraph(pdf, f"Reason: {content.reason}")
+    for start in range(0, len(sheet.parties), 2):
+        _parties(pdf, sheet.parties[start : start + 2])
+    _table(pdf, sheet.items)
+    if sheet.taxes:
+        _table(pdf, sheet.taxes, width=sum(sheet.taxes.widths), align="RIGHT")
+    with pdf.use_font_face(FontFace(emphasis="B", size_pt=13)):
+        pdf.cell(0, 9, sheet.total, align="R", new_x="LMARGIN", new_y="NEXT")
+    for note in sheet.notes:
+        _paragraph(pdf, note)
     return bytes(pdf.output())
 
 
@@ -58,9 +60,9 @@ def _paragraph(pdf: FPDF, text: str, width: float = 0) -> None:
     pdf.multi_cell(width, 5.5, text, align="L", new_x="LEFT", new_y="NEXT")
 
 
-def _parties(pdf: FPDF, content: InvoiceContent) -> None:
+def _parties(pdf: FPDF, parties: Sequence[Sequence[str]]) -> None:
     top = bottom = pdf.y
-    for column, (heading, lines) in enumerate((("From", content.seller), ("To", content.buyer))):
+    for column, (heading, *lines) in enumerate(parties):
         pdf.set_xy(pdf.l_margin + column * _HALF, top)
         # Not smaller: after a fallback font, fpdf2 would keep that size for the lines below.
         with pdf.use_font_face(FontFace(color=_GREY)):
@@ -70,38 +72,11 @@ def _parties(pdf: FPDF, content: InvoiceContent) -> None:
     pdf.set_y(bottom + 8)
 
 
-def _lines(pdf: FPDF, content: InvoiceContent, *, is_credit: bool) -> None:
-    tax, money = content.tax_name, _formatter(content)
-    basis = "incl." if content.tax_included else "excl."
-    rows = [["Item", "Quantity", f"Price {basis} {tax}", "Discount", "Rate", tax, "Total"]]
-    for line in content.lines:
-        quantity = _number(line.quantity) if line.quantity else ""
-        price = [money(line.unit_price), money(line.discount) if line.discount else ""]
-        rate = f"{_number(line.tax_percent)}%"
-        rows.append(
-            [line.description[:300], quantity, *price, rate, money(line.tax), money(line.total)]
-        )
-    if is_credit:
-        _table(pdf, [row[:2] + row[4:] for row in rows], (86, 20, 18, 24, 26))
-    else:
-        _table(pdf, rows, (50, 18, 27, 22, 14, 20, 23))
-
-
-def _totals(pdf: FPDF, content: InvoiceContent, *, is_credit: bool) -> None:
-    tax, money = content.tax_name, _formatter(content)
-    rows = [["Rate", f"Without {tax}", tax]]
-    rows += [[f"{_number(r)}%", money(net), money(due)] for r, net, due in content.tax_by_rate()]
-    _table(pdf, rows, (20, 34, 30), width=84, align="RIGHT")
-    with pdf.use_font_face(FontFace(emphasis="B", size_pt=13)):
-        total = f"{'Credited' if is_credit else 'Total'}  {content.currency} {money(content.total)}"
-        pdf.cell(0, 9, total, align="R", new_x="LMARGIN", new_y="NEXT")
-
-
-def _table(pdf: FPDF, rows: list[list[str]], widths: Sequence[int], **more: Any) -> None:
+def _table(pdf: FPDF, table: Table, **more: Any) -> None:
     with pdf.table(
-        rows,
-        col_widths=tuple(widths),
-        text_align=("LEFT", *["RIGHT"] * (len(widths) - 1)),
+        table.rows,
+        col_widths=table.widths,
+        text_align=("LEFT", *["RIGHT"] * (len(table.widths) - 1)),
         borders_layout="HORIZONTAL_LINES",
         headings_style=FontFace(color=_GREY, size_pt=8),
         line_height=5.5,
@@ -110,11 +85,3 @@ def _table(pdf: FPDF, rows: list[list[str]], widths: Sequence[int], **more: Any)
     ):
         pass
     pdf.ln(6)
-
-
-def _formatter(content: InvoiceContent) -> Any:
-    return lambda minor: f"{Money(minor, content.currency).decimal:,f}"
-
-
-def _number(value: Decimal) -> str:
-    return f"{value.normalize():f}"

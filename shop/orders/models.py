@@ -19,6 +19,7 @@ from shop.core.ids import new_token
 from shop.core.scope import ShopRecord
 from shop.orders.status import MOVES, OPEN, Fulfilment, OrderStatus
 from shop.plans.models import PlanSnapshot
+from shop.pricing.quote import TaxShare
 
 _DISCOUNTS = "agreed_discount - plan_discount - member_discount - voucher_cover - coupon_discount"
 
@@ -92,6 +93,8 @@ class OrderLine(Priced, ShopRecord):
     quantity: Mapped[Decimal]
     unit_price: Mapped[Minor]
     tax_percent: Mapped[Decimal]
+    # Of shipping that is taxed at the goods' rates.
+    tax_shares: Mapped[tuple[TaxShare, ...] | None] = mapped_column(Document(tuple[TaxShare, ...]))
     # Of the quantity: what will never be sent, what has been, and what came back of that.
     cancelled: Mapped[Decimal] = mapped_column(default=Decimal(0))
     sent: Mapped[Decimal] = mapped_column(default=Decimal(0))
@@ -173,6 +176,9 @@ class Order(Priced, ShopRecord):
     address: Mapped[Address | None] = mapped_column(Document(Address))
     # When it differs from the delivery address.
     billing_address: Mapped[Address | None] = mapped_column(Document(Address))
+    # Of a buyer who orders for a business.
+    company: Mapped[str] = mapped_column(default="", server_default="")
+    tax_number: Mapped[str] = mapped_column(default="", server_default="")
     note: Mapped[str] = mapped_column(default="")
     language: Mapped[str | None]
     # Whose prices and tax applied. A plan has no address to say so, and its renewals need it.

@@ -93,6 +93,8 @@ class Plan(ShopRecord):
     position: Mapped[int] = mapped_column(default=0)
     archived: Mapped[bool] = mapped_column(default=False)
     tax_class: Mapped[str] = mapped_column(default=STANDARD_TAX_CLASS)
+    # Such as India's HSN or SAC.
+    goods_code: Mapped[str] = mapped_column(default="", server_default="")
     # Memberships: what the merchant's own app gates on, such as {"max_budgets": 20}.
     features: Mapped[dict[str, Any]] = mapped_column(default=dict)
     tier_id: Mapped[int | None] = mapped_column(ForeignKey("tiers.id"))

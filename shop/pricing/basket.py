@@ -39,6 +39,8 @@ class Delivery:
     price: int
     free_above: int | None = None
     tax_percent: Decimal = Decimal(0)
+    # Taxed at the goods' rates instead, in proportion to their value.
+    follows_goods: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,16 @@ from fractions import Fraction
 from shop.core.money import round_half_up
 from shop.pricing.basket import Basket, Benefit, Delivery, Item
 from shop.pricing.promotions import Misfit, misfit, shares_off
-from shop.pricing.rounding import fraction_of, portion, round_together
+from shop.pricing.rounding import fraction_of, portion, round_together, spread
+
+
+@dataclass(frozen=True, slots=True)
+class TaxShare:
+    """The part of a line that is taxed at one rate."""
+
+    percent: Decimal
+    net: int
+    tax: int
 
 
 @dataclass(slots=True)
@@ -27,6 +36,8 @@ class QuoteLine:
     coupon_discount: int = 0
     tax: int = 0
     total: int = 0
+    # Only for shipping that follows the goods. `tax_percent` is then that of the largest.
+    tax_shares: tuple[TaxShare, ...] | None = None
 
     @property
     def discounted(self) -> int:
@@ -81,7 +92,10 @@ def quote(basket: Basket) -> Quote:
     if shipping and promotion and promotion.benefit is Benefit.FREE_SHIPPING:
         shipping.coupon_discount = shipping.subtotal
     charged = [*lines, shipping] if shipping else lines
-    _tax(charged, included=basket.tax_included)
+    if shipping and basket.delivery and basket.delivery.follows_goods:
+        _tax_like_goods(shipping, lines, included=basket.tax_included)
+    else:
+        _tax(charged, included=basket.tax_included)
     fee = None
     if basket.fee and any(line.total for line in charged):
         fee = QuoteLine(basket.fee.price, basket.fee.price, basket.fee.tax_percent)
@@ -171,6 +185,21 @@ def _shipping_line(delivery: Delivery, lines: list[QuoteLine]) -> QuoteLine:
     free = delivery.free_above is not None and spent >= delivery.free_above
     price = 0 if free else delivery.price
     return QuoteLine(price, price, delivery.tax_percent)
+
+
+def _tax_like_goods(shipping: QuoteLine, lines: list[QuoteLine], *, included: bool) -> None:
+    """Taxes both. Goods that came to nothing weigh by their list price, or else alike."""
+    choices = ([x.discounted for x in lines], [x.subtotal for x in lines], [1] * len(lines))
+    value: dict[Decimal, int] = defaultdict(int)
+    for line, weight in zip(lines, next(filter(any, choices)), strict=True):
+        value[line.tax_percent] += weight
+    rates = sorted((rate for rate in value if value[rate]), reverse=True)
+    amounts = spread(shipping.discounted, [value[rate] for rate in rates])
+    parts = [QuoteLine(amount, amount, rate) for rate, amount in zip(rates, amounts, strict=True)]
+    _tax([*lines, *parts], included=included)
+    shipping.tax_percent = max(rates, key=value.__getitem__)
+    shipping.tax, shipping.total = sum(p.tax for p in parts), sum(p.total for p in parts)
+    shipping.tax_shares = tuple(TaxShare(p.tax_percent, p.total - p.tax, p.tax) for p in parts)
 
 
 def _tax(lines: list[QuoteLine], *, included: bool) -> None:

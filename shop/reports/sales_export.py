@@ -14,6 +14,7 @@ from shop.accounts.roles import Role
 from shop.core.contact import Address
 from shop.core.db import db
 from shop.core.money import Money
+from shop.markets.finding import current_market
 from shop.orders.invoices import Invoice, InvoiceKind
 from shop.orders.models import CHARGES, Order, OrderLine
 from shop.orders.status import OrderStatus
@@ -153,22 +154,35 @@ def customers(period: Period) -> Rows:
 
 
 def tax_totals(period: Period) -> Rows:
-    """By month and rate, added up from the invoices and credit notes themselves."""
+    """By month and rate, added up from the invoices and credit notes themselves.
+
+    Where the market divides its tax, also by place of supply, with the net of each part.
+    """
+    parts = current_market().taxes
     yield (
         *("Month", "Currency", "Rate %", "Sales without tax", "Tax on sales"),
         *("Credited without tax", "Tax credited", "Net without tax", "Net tax", "Test"),
+        *(("Place of supply", *parts, "Not split") if parts else ()),
     )
-    totals: dict[tuple[bool, str, str, Decimal], Counter[str]] = defaultdict(Counter)
+    totals: dict[tuple[bool, str, str, Decimal, str], Counter[str]] = defaultdict(Counter)
     query = select(Invoice.id, Invoice.kind, Invoice.content, paid_by_test(Invoice.order_id))
     for _id, kind, content, test in each_row(query, Invoice.id):
         if period.first <= content.day <= period.last:
+            place = content.place.name if parts and content.place else ""
+            sign = 1 if kind is InvoiceKind.INVOICE else -1
             for rate, net, tax in content.tax_by_rate():
-                sums = totals[test, content.day.isoformat()[:7], content.currency, rate]
+                sums = totals[test, content.day.isoformat()[:7], content.currency, rate, place]
                 if kind is InvoiceKind.INVOICE:
                     sums.update(sold=net, tax=tax)
                 else:
                     sums.update(credited=-net, tax_credited=-tax)
-    for (test, month, currency, rate), sums in sorted(totals.items()):
+                sums.update({p.name: sign * p.amount for p in content.tax_parts if p.rate == rate})
+    for (test, month, currency, rate, place), sums in sorted(totals.items()):
         amounts = [sums[name] for name in ("sold", "tax", "credited", "tax_credited")]
         amounts += [amounts[0] + amounts[2], amounts[1] + amounts[3]]
-        yield (month, currency, rate, *(Money(minor, currency) for minor in amounts), test)
+        split = [sums[name] for name in parts]
+        split.append(amounts[-1] - sum(split))
+        yield (
+            *(month, currency, rate, *(Money(minor, currency) for minor in amounts), test),
+            *((place, *(Money(minor, currency) for minor in split)) if parts else ()),
+        )

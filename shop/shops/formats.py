@@ -26,6 +26,13 @@ def format_money(minor: int, currency: str | None = None) -> str:
     return _money(minor, currency or current_shop().currency, _locale())
 
 
+def format_amount(minor: int, currency: str) -> str:
+    """Without the currency's sign."""
+    locale = Locale.parse(_locale())
+    amount, pattern = Money(minor, currency).decimal, locale.decimal_formats[None]
+    return numbers.format_currency(amount, currency, pattern, locale)
+
+
 def format_number(number: int | Decimal) -> str:
     return numbers.format_decimal(number, locale=_locale())
 

@@ -2,7 +2,7 @@ from datetime import date, datetime
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import BigInteger, ForeignKey, String, UniqueConstraint
+from sqlalchemy import BigInteger, ForeignKey, String, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from shop.core import clock
@@ -65,6 +65,18 @@ class Shop(Base):
     contact_phone: Mapped[str] = mapped_column(default="")
     # Address and tax number, as invoices print them.
     legal_details: Mapped[str] = mapped_column(default="")
+    # Its market says which of these it has, and what they are called.
+    tax_number: Mapped[str] = mapped_column(default="", server_default="")
+    company_number: Mapped[str] = mapped_column(default="", server_default="")
+    food_licence: Mapped[str] = mapped_column(default="", server_default="")
+    # For whatever has no code of its own.
+    goods_code: Mapped[str] = mapped_column(default="", server_default="")
+    on_flat_scheme: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # The slug of the policy page that holds its own terms.
+    terms_page: Mapped[str] = mapped_column(default="", server_default="")
+    pays_returns: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # Shipping is taxed at the goods' rates, and not at the standard one.
+    shipping_follows_goods: Mapped[bool] = mapped_column(default=False, server_default=false())
     country: Mapped[str] = mapped_column(String(2))
     currency: Mapped[Currency]
     time_zone: Mapped[str]

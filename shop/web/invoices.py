@@ -12,8 +12,9 @@ def invoice_download(order: Order, uid: str) -> Response:
     from shop.orders.invoice_pdf import invoice_pdf
 
     invoice = one(Invoice, Invoice.uid == uid, Invoice.order_id == order.id)
+    name = invoice.label.replace("/", "-")
     return Response(
         invoice_pdf(invoice),
         mimetype="application/pdf",
-        headers={"Content-Disposition": f"attachment; filename={invoice.label}.pdf"},
+        headers={"Content-Disposition": f"attachment; filename={name}.pdf"},
     )

@@ -45,6 +45,12 @@ def checks() -> Iterator[Check]:
             f"The {name} numbers have a gap.",
             select(found).where(Invoice.kind == kind).having((found != last) | (found != issued)),
         )
+        counted = total(Counter.value, Counter.name.like(f"{kind}:%"), Counter.shop_id == _SHOP)
+        in_a_series = (Invoice.kind == kind) & (text_in(Invoice.content, "label") != "")
+        yield (
+            f"The {name} numbers of a financial year have a gap.",
+            select(found).where(in_a_series).having(found != counted),
+        )
 
 
 def _net(field: str) -> ColumnElement[int]:

@@ -64,8 +64,30 @@ def charge_delivery(order: Order, method: ShippingMethod) -> None:
     is_listed = any(each.id == method.id for each in current_shop().all_shipping_methods)
     order.shipping_id = method.id if is_listed else ""
     set_price(order, line, Item(priced.subtotal, 1, tax), (0, by_coupon, 0, 0))
+    line.tax_shares = None
     if old is None:
         order.lines.append(line)
+    if current_shop().shipping_follows_goods:
+        _tax_like_goods(order, line)
+
+
+def follow_goods_rates(order: Order) -> None:
+    """Call when its goods or their rates have changed. The price of delivery stays."""
+    if (line := order.shipping_line) and line.tax_shares:
+        _tax_like_goods(order, line)
+
+
+def _tax_like_goods(order: Order, line: OrderLine) -> None:
+    def charged(each: OrderLine) -> int:
+        return each.total - (0 if order.tax_included else each.tax)
+
+    is_free = not any(map(charged, order.goods))
+    goods = [Item(x.subtotal if is_free else charged(x), 1, x.tax_percent) for x in order.goods]
+    delivery = Delivery(charged(line), follows_goods=True)
+    basket = Basket(order.currency, goods, order.tax_included, delivery=delivery)
+    if priced := quote(basket).shipping_line:
+        for name in ("tax_percent", "tax_shares", "tax", "total"):
+            setattr(line, name, getattr(priced, name))
 
 
 def charge_fee(order: Order, fee: int) -> None:

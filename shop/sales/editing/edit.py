@@ -21,7 +21,13 @@ from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.review_queue import open_claim
 from shop.sales.editing.changes import Details, Edit
-from shop.sales.editing.charges import charge_delivery, charge_fee, new_delivery, reach_at
+from shop.sales.editing.charges import (
+    charge_delivery,
+    charge_fee,
+    follow_goods_rates,
+    new_delivery,
+    reach_at,
+)
 from shop.sales.editing.difference import cancel_invoice, settle_difference
 from shop.sales.editing.lines import change_goods, follow_country, real_changes
 from shop.sales.fulfilling.sending import can_ship, moved_address_key, pays_at_the_door
@@ -94,8 +100,11 @@ def edit_order(
     order.name, order.email, order.phone = details.name, details.email, details.phone
     order.address, order.note = details.address, details.note
     if is_repriced:
+        is_retaxed = bool(lines or edit.added) or country != order.country
         _move_to_country(order, country)
         change_goods(order, lines, edit)
+        if is_retaxed:
+            follow_goods_rates(order)
         _charge(order, delivery, edit.fee)
         _require_fit_to_reprice(order, old_total, agreed)
     owed = settle_difference(order, reason, by=by) if is_reprinted else 0

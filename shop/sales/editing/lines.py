@@ -72,7 +72,7 @@ def change_goods(order: Order, changes: Mapping[OrderLine, LineChange], edit: Ed
 
 def follow_country(order: Order) -> None:
     """Prices stay, and the tax on them becomes the new country's."""
-    for line in order.lines:
+    for line in (line for line in order.lines if not line.tax_shares):
         product = first(Product, Product.id == line.product_id)
         tax_class = product.tax_class if product else STANDARD_TAX_CLASS
         percent = tax_percent(current_shop().tax_rates, tax_class, order.country)

@@ -46,6 +46,7 @@ def line_row(kind: LineKind, title: str, priced: QuoteLine) -> dict[str, Any]:
         "picture": None,
         "quantity": Decimal(1),
         "stock_units": 0,
+        "tax_shares": priced.tax_shares,
         **{name: getattr(priced, name) for name in (*AMOUNTS, "unit_price", "tax_percent")},
     }
 

@@ -184,6 +184,8 @@ def _require_placeable(seen: Preview, buyer: Buyer, agreed: str | None) -> None:
 
 def _order(seen: Preview, buyer: Buyer, origin: Origin) -> Order:
     meal, is_cash = seen.meal, seen.provider is CASH
+    # A renewal is invoiced to the business that the subscription was.
+    business = (seen.renews and first(Order, Order.subscription_id == seen.renews.id)) or buyer
     return Order(
         kind=seen.kind,
         origin=origin,
@@ -195,6 +197,8 @@ def _order(seen: Preview, buyer: Buyer, origin: Origin) -> Order:
         phone=phone_as_stored(buyer.phone, seen.country),
         address=None if seen.is_picked_up else buyer.address,
         billing_address=buyer.billing_address,
+        company=business.company,
+        tax_number=business.tax_number,
         note=buyer.note,
         language=buyer.language or (language() if origin is not Origin.API else None),
         country=seen.country,

@@ -17,6 +17,8 @@ class Buyer:
     billing_address: Address | None = None
     # When they are not the one at the screen.
     language: str | None = None
+    company: str = ""
+    tax_number: str = ""
 
     @classmethod
     def of(cls, customer: User | None) -> "Buyer":

@@ -258,7 +258,7 @@ def _delivery(seen: Preview, to: Destination) -> Delivery | None:
     if (method := seen.shipping_method) is None:
         return None
     tax = tax_percent(shop.tax_rates, STANDARD_TAX_CLASS, seen.country)
-    return Delivery(method.price, method.free_above, tax)
+    return Delivery(method.price, method.free_above, tax, shop.shipping_follows_goods)
 
 
 def _as_agreed(seen: Preview, delivery: Delivery | None, agreement: Agreement) -> Delivery | None:
@@ -273,7 +273,7 @@ def _as_agreed(seen: Preview, delivery: Delivery | None, agreement: Agreement) -
         return delivery
     seen.shipping_method = seen.shipping_method or ShippingMethod(_("Delivery"))
     tax = tax_percent(current_shop().tax_rates, STANDARD_TAX_CLASS, seen.country)
-    return Delivery(agreement.delivery, None, tax)
+    return Delivery(agreement.delivery, None, tax, current_shop().shipping_follows_goods)
 
 
 def _promotion(seen: Preview, buyer: Buyer) -> Promotion | None:

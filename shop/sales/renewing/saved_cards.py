@@ -1,5 +1,6 @@
 """Renewals that charge a saved card. When a charge fails, the customer gets the pay link."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from flask_babel import force_locale
@@ -86,7 +87,9 @@ def renew_by_card(membership: Subscription) -> bool:
         withdraw_order(stale, _("The plan was renewed another way"), by=None)
     choice = PlanChoice(plan.plan_id, plan.interval)
     selection = Selection(plan=choice, country=card.order.country, provider=card.provider)
-    buyer = Buyer.of(membership.customer)
+    buyer = replace(
+        Buyer.of(membership.customer), company=card.order.company, tax_number=card.order.tax_number
+    )
     with force_locale(card.order.language or current_shop().language):
         try:
             seen = preview(selection, buyer)

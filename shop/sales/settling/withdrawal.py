@@ -12,6 +12,7 @@ from shop.orders.goods import cancel_units, still_to_send, still_with_customer
 from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
+from shop.orders.withdrawals import close_withdrawals
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.gateways.disputes import flag_disputes
@@ -58,6 +59,7 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
         flag_order(order, _("Cancelled after it was sent. Say what came back."))
     show_doubts(order)
     flag_disputes(order)
+    close_withdrawals(order, by=by)
 
 
 def was_never_cooked(order: Order) -> bool:

@@ -13,6 +13,7 @@ from shop.orders.goods import cancel_units, return_units, still_to_send
 from shop.orders.models import Order
 from shop.orders.parcels import parcels_of
 from shop.orders.status import OrderStatus
+from shop.orders.withdrawals import close_withdrawals
 from shop.payments.balance import balance_of
 from shop.payments.models import Refund, RefundShare
 from shop.payments.refund_shares import Unrefunded, all_shares, shares_by_amount, shares_by_line
@@ -68,6 +69,7 @@ def close_if_refunded(order: Order, reason: str, *, by: Actor | None) -> None:
         withdraw_order(order, reason, by=by)
     else:
         revoke(order, reason, by=by)
+        close_withdrawals(order, by=by)
 
 
 def _move_goods(

@@ -21,6 +21,7 @@ from shop.core.transactions import after_commit, transaction
 from shop.orders.models import Order
 from shop.orders.parcels import Parcel
 from shop.orders.status import Fulfilment, OrderStatus
+from shop.orders.withdrawals import Withdrawal, withdrawals_of
 from shop.outbox.models import Channel, Message
 from shop.payments.gateways.mandates import Mandate
 from shop.payments.models import Claim, Refund, RefundStatus
@@ -95,6 +96,8 @@ def _order(order: Order) -> dict[str, Any]:
         "total": str(Money(order.total, order.currency)),
         "address": order.address and asdict(order.address),
         "billing_address": order.billing_address and asdict(order.billing_address),
+        **_picked(order, "company tax_number"),
+        "withdrawals": [_picked(w, "name email items created_at") for w in withdrawals_of(order)],
         "lines": [_picked(line, "title label quantity") for line in order.lines],
         "payments_reported": [
             _picked(claim, "provider transaction_id sender note status created_at")
@@ -127,7 +130,9 @@ def erase_person(person: Person, *, by: Actor) -> None:
     for order in orders:
         order.name, order.phone, order.note, order.tracking = ERASED, "", "", ""
         order.email = order.address = order.billing_address = None
-        order.token = new_token()
+        order.token, order.company, order.tax_number = new_token(), "", ""
+    for withdrawal in every(Withdrawal, Withdrawal.order_id.in_(ids)):
+        withdrawal.name, withdrawal.email, withdrawal.items = ERASED, "", ""
     for claim in every(Claim, Claim.order_id.in_(ids)):
         if claim.screenshot:
             after_commit(partial(screenshot_path(claim.screenshot).unlink, missing_ok=True))

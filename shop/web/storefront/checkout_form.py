@@ -16,9 +16,10 @@ from shop.shops.selling_rules import ContactNeeded
 from shop.web.forms import email_field, phone_field, text_field
 from shop.web.sessions import viewer
 from shop.web.storefront.address_form import ADDRESS_FIELDS, AddressForm
+from shop.web.storefront.business_form import BusinessForm
 
 
-class CheckoutForm(AddressForm):
+class CheckoutForm(AddressForm, BusinessForm):
     email = email_field(hint=_l("We send your order link here."))
     phone = phone_field()
     note = text_field(_l("Note for the shop"))
@@ -50,7 +51,7 @@ class CheckoutForm(AddressForm):
 
     def buyer(self) -> Buyer:
         return replace(
-            Buyer.of(viewer()),
+            self.for_business(Buyer.of(viewer())),
             email=self._email(),
             name=self["name"].data,
             phone=self._phone(),

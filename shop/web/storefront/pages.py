@@ -18,6 +18,7 @@ from shop.web.storefront import (
     sign_in,
     supplies,
     wallet,
+    withdrawing,
 )
 from shop.web.storefront.navigation import navigation
 
@@ -41,6 +42,7 @@ for part in (
     schedule,
     supplies,
     documents,
+    withdrawing,
     discovery,
 ):
     blueprint.register_blueprint(part.blueprint)

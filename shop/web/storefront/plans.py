@@ -28,6 +28,7 @@ from shop.subscriptions.memberships import current_membership
 from shop.web.access import public
 from shop.web.responses import go_to
 from shop.web.sessions import viewer, visitor
+from shop.web.storefront.business_form import BusinessForm
 from shop.web.storefront.paying import after_placing
 from shop.web.storefront.plan_checks import order_left_open, where_meals_go, zone_problem
 
@@ -65,12 +66,14 @@ def submit() -> ResponseReturnValue:
     if order is None and seen and (earlier := order_left_open(user, seen)):
         flash(_("You have already ordered this plan. Here is that order."))
         return go_to(url_for("store.orders.show", token=earlier.token))
-    if order is None and not context["code_refusal"]:
+    business = context["business"]
+    if order is None and not context["code_refusal"] and business.accepted():
         try:
             if seen is None or context["out_of_reach"]:
                 raise context["out_of_reach"] or PlanUnavailable()
             agreed = request.form.get("agreed", "")
-            order = place(seen.selection, Buyer.of(user), agreed=agreed, checkout_key=key)
+            buyer = business.for_business(Buyer.of(user))
+            order = place(seen.selection, buyer, agreed=agreed, checkout_key=key)
         except Refusal as refused:
             refusal, context = refused, _priced()
     if order:
@@ -109,6 +112,7 @@ def _priced() -> dict[str, Any]:
         problems.append(out_of_reach)
     return {
         "offers": offers,
+        "business": BusinessForm(),
         "free_plan": next((plan for plan in plans if plan.is_free), None),
         "intervals": intervals,
         "interval": interval,

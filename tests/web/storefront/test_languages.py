@@ -32,7 +32,7 @@ def test_a_chosen_language_stays_for_pages_money_and_mail(vita, visit):
     page = visitor.press("Nu kopen")
     assert (page.soup.html["lang"], page.read("#total")) == ("nl", "€ 30,25")
     details = {"name": "Ada", "email": "ada@example.com", "street": "Straat 1", "city": "Delft"}
-    visitor.press("Bestelling plaatsen", details)
+    visitor.press("Bestelling met betalingsverplichting", details)
     deliver_due()
     assert "Totaal: €\xa030,25" in mail("order_placed")[0].body
 

@@ -28,6 +28,7 @@ from shop.web.backoffice.editing.fields import (
 )
 from shop.web.backoffice.editing.screens import Column, Screens
 from shop.web.backoffice.listing import Filter, filter_by
+from shop.web.backoffice.manage.paperwork import goods_code_field, goods_code_if_unused
 from shop.web.forms import Form, line_field
 
 _ONLY_FOR = {
@@ -60,6 +61,7 @@ class PlanForm(Form):
     )
     tier_id = PickField(_l("Tier"), options.named(Tier), blank=_l("None"))
     tax_class = PickField(_l("Tax class"), options.tax_classes)
+    goods_code = goods_code_field()
     position = CountField(_l("Position"), blank=0, hint=_l("Lower numbers come first."))
     highlights = LinesField(_l("Selling points"), hint=_l("One to a line."))
     features = PairsField(
@@ -104,7 +106,7 @@ class Plans(Screens[Plan]):
 
     def left_out(self, record: Plan) -> tuple[str, ...]:
         other = next(names for kind, names in _ONLY_FOR.items() if kind is not record.kind)
-        return (*other, "key") if record.id else other
+        return (*other, *goods_code_if_unused(), *(("key",) if record.id else ()))
 
     def finish(self, record: Plan, uploads: Any) -> None:
         record.key = record.key or slugify(record.name) or "plan"

@@ -28,6 +28,7 @@ from shop.web.backoffice.editing.fields import CountField, MoneyField, PickField
 from shop.web.backoffice.editing.screens import Screens
 from shop.web.backoffice.editing.subscriber_notes import about_products
 from shop.web.backoffice.listing import Filter, filter_by
+from shop.web.backoffice.manage.paperwork import goods_code_field, goods_code_if_unused
 from shop.web.backoffice.product_screen.gallery import Gallery
 from shop.web.backoffice.product_screen.grid import Grid
 from shop.web.forms import Form, line_field, text_field
@@ -52,6 +53,7 @@ class ProductForm(Form):
     course = PickField(_l("Course"), Course)
     only_window = PickField(_l("Served at"), MealWindow, blank=_l("Lunch and dinner"))
     tax_class = PickField(_l("Tax class"), options.tax_classes)
+    goods_code = goods_code_field()
     needs_shipping = BooleanField(_l("Needs delivery"), default=True)
     summary = text_field(_l("Summary"), most=300)
     description_html = text_field(
@@ -140,7 +142,8 @@ class Products(Screens[Product]):
     def left_out(self, record: Product) -> tuple[str, ...]:
         of_other_kind = ("needs_shipping", "description_html") if record.kitchen_id else _OF_DISHES
         in_grid = "options-shown" in request.form and not _grid(record).is_plain
-        return (*of_other_kind, *(_OF_THE_VARIANT if in_grid or not _only_variant(record) else ()))
+        of_variant = _OF_THE_VARIANT if in_grid or not _only_variant(record) else ()
+        return (*of_other_kind, *of_variant, *goods_code_if_unused())
 
     def holder(self, record: Product, field: str) -> Any:
         if field == "description_html":

@@ -49,6 +49,7 @@ from shop.web.backoffice.editing.fields import (
 from shop.web.backoffice.editing.kept_methods import KeptMethods
 from shop.web.backoffice.editing.subscriber_notes import about_methods, about_prices, about_terms
 from shop.web.backoffice.manage.areas import require_distinct_methods
+from shop.web.backoffice.manage.paperwork import PaperworkForm, check_paperwork, not_of_this_market
 from shop.web.forms import Form, email_field, line_field, phone_field, text_field
 from shop.web.sessions import signed_in_user
 
@@ -196,6 +197,10 @@ class ShippingForm(Form):
         ShippingMethod,
         _l("For addresses outside your delivery areas. With neither, goods go anywhere for free."),
     )
+    shipping_follows_goods = BooleanField(
+        _l("Tax shipping at the rates of the goods"),
+        description=_l("In proportion to their value. Otherwise it takes the standard rate."),
+    )
 
 
 class Shipping(Topic):
@@ -302,9 +307,20 @@ class Rules(Topic):
             raise Refusal(_("Set up your own second step first."), field="require_totp")
 
 
+class Paperwork(Topic):
+    title, form_class = _l("Invoices"), PaperworkForm
+
+    def left_out(self, record: Shop) -> tuple[str, ...]:
+        return not_of_this_market()
+
+    def finish(self, record: Shop, uploads: Any) -> None:
+        check_paperwork(record)
+
+
 TOPICS = {
     "shop": General(),
     "tax": Tax(),
+    "invoices": Paperwork(),
     "shipping": Shipping(),
     "checkout": Checkout(),
     "terms": Terms(),
