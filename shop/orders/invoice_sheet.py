@@ -74,13 +74,18 @@ def _items(content: InvoiceContent, *, taxed: bool) -> Table:
         rate = fraction_of(line.tax_percent) if content.tax_included else 0
         return money(round_half_up(Fraction(amount) / (1 + rate)))
 
+    def unit_price(line: InvoiceLine) -> str:
+        # Tax is rounded for a whole rate, and one unit must not differ from its own line.
+        is_whole = line.quantity == 1 and not line.discount
+        return money(line.total - line.tax) if is_whole else net(line.unit_price, line)
+
     columns: list[Column] = []
     if (code := current_market().goods_code) and any(x.goods_code for x in content.lines):
         columns.append((str(code.label), 18, lambda x: x.goods_code))
     columns.append((_("Quantity"), 15, lambda x: format_number(x.quantity) if x.quantity else ""))
     if not content.corrects:
         price = _("Unit price without %(tax)s", tax=tax) if taxed else _("Unit price")
-        columns.append((price, 22, lambda x: net(x.unit_price, x)))
+        columns.append((price, 22, unit_price))
     if any(line.discount for line in content.lines):
         columns.append((_("Discount"), 19, lambda x: net(x.discount, x) if x.discount else ""))
     if taxed:
@@ -92,8 +97,10 @@ def _items(content: InvoiceContent, *, taxed: bool) -> Table:
     for line in content.lines:
         cells = (cell(line) for _heading, _width, cell in columns)
         rows.append((line.description[:_LONGEST_DESCRIPTION], *cells))
-    widths = [width for _heading, width, _cell in columns]
-    return Table(tuple(rows), (_PAGE_WIDTH - sum(widths), *widths))
+    longest = [max((len(cell(x)) for x in content.lines), default=0) for *_rest, cell in columns]
+    # An amount is never broken over two lines. A digit is two millimetres wide.
+    widths = [max(c[1], 2 * length + 3) for c, length in zip(columns, longest, strict=True)]
+    return Table(tuple(rows), (max(_PAGE_WIDTH - sum(widths), 30), *widths))
 
 
 def _taxes(content: InvoiceContent) -> Table:
@@ -104,4 +111,4 @@ def _taxes(content: InvoiceContent) -> Table:
         each_rate = format_number(rate / len(names))
         parts = [f"{money(p.amount)} ({each_rate}%)" for p in content.tax_parts if p.rate == rate]
         rows.append((f"{format_number(rate)}%", money(net), *(parts or [money(due)])))
-    return Table(tuple(rows), (20, 34, *[34] * len(names)))
+    return Table(tuple(rows), (20, 34, *[40] * len(names)))

@@ -13,7 +13,8 @@ def in_present_language(text: str, worded_in: str = "en") -> str:
     """One of our own sentences is translated. What a person typed stays as it is."""
     if not text or worded_in == language():
         return text
-    return str(gettext(text if worded_in == "en" else _originals(worded_in).get(text, text)))
+    original = text if worded_in == "en" else _originals(worded_in).get(text, text)
+    return str(gettext(original))
 
 
 @cache

@@ -144,7 +144,7 @@ def test_an_indian_food_bill_within_the_state(tiffin, tmp_path, language):
     # 140.00 holds 6.67 of tax, and its odd paisa goes to the centre.
     assert sheet(order).taxes.rows[0][2:] == ("CGST", "SGST")
     assert sheet(order).taxes.rows[1] == ("5%", "133.33", "3.34 (2.5%)", "3.33 (2.5%)")
-    assert sheet(order).items.rows[1][1:4] == ("996331", "1", "114.29")
+    assert sheet(order).items.rows[1][1:4] == ("996331", "1", "114.28")
     text = printed(order, tmp_path)
     assert f"GSTIN: {KARNATAKA}" in text and "10000000000000" in text
     assert {"en": "Karnataka (29)", "hi": "कर्नाटक (29)"}[language] in sheet(order).facts

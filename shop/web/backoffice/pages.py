@@ -38,6 +38,7 @@ from shop.web.backoffice import (
     unclear_messages,
     undoing,
     webhook_endpoints,
+    withdrawals,
 )
 from shop.web.backoffice.languages import views as languages
 from shop.web.backoffice.manage import (
@@ -84,6 +85,7 @@ for part in (
     undoing.blueprint,
     payment_methods.blueprint,
     refunds.blueprint,
+    withdrawals.blueprint,
     kitchen_lists.blueprint,
     kitchen_days.blueprint,
     supplies.blueprint,
