@@ -30,7 +30,7 @@ MOST_PER_ORDER = 5
 _REFUND_WITHIN = timedelta(days=14)
 _MISSES_PER_VISITOR = RateLimit("withdraw", 15, timedelta(minutes=15))
 # Keeps the order off the list of those to send.
-_HOLD = "The customer has withdrawn. Look before you send it."
+WITHDRAWN = "The customer has withdrawn. Look before you send it."
 _CLOSED = (OrderStatus.CANCELLED, OrderStatus.EXPIRED, OrderStatus.DRAFT)
 
 
@@ -119,10 +119,11 @@ def declare_withdrawal(order: Order, name: str, email: str, items: str) -> Withd
         send_email("withdrawal_received", recipient, language=language(), **facts)
     step = "Take the goods back" if order.shipped_at else "Do not send it" if order.goods else ""
     text = f"{order.label}: the customer has withdrawn{' from part of it' if items else ''}. "
-    text += f"{step + '. ' if step else ''}Refund by {withdrawal.refund_by:%-d %B}."
+    text += f"{step}. " if step else ""
+    text += f"Refund by {withdrawal.refund_by:%-d %B}." if order.paid_at else "It is not paid yet."
     report_problem(_key(withdrawal), text, path=f"/admin/orders/{order.uid}")
     if any(line.to_send for line in order.goods):
-        order.attention = order.attention or _HOLD
+        order.attention = order.attention or WITHDRAWN
     return withdrawal
 
 
@@ -131,7 +132,7 @@ def close_withdrawals(order: Order, *, by: Actor | None) -> None:
     for withdrawal in withdrawals_of(order):
         if withdrawal.closed_at is None:
             withdrawal.closed_at = clock.now()
-            order.attention = order.attention.replace(_HOLD, "").strip()
+            order.attention = order.attention.replace(WITHDRAWN, "").strip()
             clear_problem(_key(withdrawal))
             log_order(order, "order.withdrawal_handled", by=by)
 

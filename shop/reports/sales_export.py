@@ -182,7 +182,7 @@ def tax_totals(period: Period) -> Rows:
         amounts += [amounts[0] + amounts[2], amounts[1] + amounts[3]]
         split = [sums[name] for name in parts]
         split.append(amounts[-1] - sum(split))
-        yield (
-            *(month, currency, rate, *(Money(minor, currency) for minor in amounts), test),
-            *((place, *(Money(minor, currency) for minor in split)) if parts else ()),
-        )
+        row: list[Cell] = [month, currency, rate, *(Money(x, currency) for x in amounts), test]
+        if parts:
+            row += [place, *(Money(minor, currency) for minor in split)]
+        yield tuple(row)

@@ -4,9 +4,10 @@ import pytest
 
 from shop.core import clock
 from shop.core.errors import Refusal
-from shop.core.scope import every
+from shop.core.scope import every, one
 from shop.operations.book_checks import discrepancies
 from shop.payments.balance import balance_of
+from shop.payments.gateways.disputes import Dispute
 from shop.payments.gateways.payouts import NEEDS_STAFF
 from shop.payments.models import Refund
 from shop.sales.paying.online_payment import come_back
@@ -15,7 +16,7 @@ from shop.sales.undoing.cancel import cancel_order
 from shop.sales.upkeep.gateway_work import do_gateway_work, refresh_order
 from shop.shops.formats import format_moment
 from tests.support.gateways.paying import begin, hear, refund, work_after
-from tests.support.shopping import change_shop, goods, mail, user
+from tests.support.shopping import change, change_shop, goods, mail, user
 
 
 @pytest.fixture(params=["stripe", "razorpay"])
@@ -98,3 +99,12 @@ def test_a_dispute_lost_after_a_refund_says_that_the_customer_has_it_twice(serve
     dispute(server, attempt)["status"] = "lost"
     refresh_order(attempt.order)
     assert "has it twice" in attempt.order.attention and balance_of(attempt.order).kept == 0
+
+
+def test_the_books_name_a_chargeback_that_was_altered(server, attempt):
+    dispute(server, attempt, 1000)["status"] = "lost"
+    refresh_order(attempt.order)
+    for altered in (999, 1001):
+        change(one(Dispute), amount=altered)
+        assert "differ from its chargebacks" in " ".join(discrepancies())
+    change(one(Dispute), amount=1000)

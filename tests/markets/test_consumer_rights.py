@@ -9,13 +9,14 @@ from shop.orders.withdrawals import Withdrawal, declare_withdrawal, offers_withd
 from shop.payments.balance import balance_of
 from shop.sales.fulfilling.sending import mark_delivered, ship
 from shop.sales.fulfilling.work_lists import TO_SEND
+from shop.sales.placing.place import place
 from shop.sales.settling.refund_records import close_refund
 from shop.sales.undoing.cancel import cancel_order
 from shop.sales.undoing.returns import Returned, Terms, take_back
 from shop.sales.upkeep.personal_data import Person, erase_person
 from shop.shops.pages import InfoPage
 from tests.support.gateways.paying import last_order
-from tests.support.shopping import buy, change_shop, goods, mail, pay, plan, save, user
+from tests.support.shopping import buy, buyer, change_shop, goods, mail, pay, plan, save, user
 
 
 def last_letter(topic):
@@ -116,3 +117,9 @@ def test_erasing_a_customer_takes_their_withdrawal_along(vita):
     close_refund(balance_of(order).refunds[0], "BACK1", by=user("admin"))
     erase_person(Person(None, "ada@example.com"), by=user("admin"))
     assert every(Withdrawal)[0].email == "" and mail("withdrawal_received") == []
+
+
+def test_a_withdrawn_order_that_is_then_paid_is_still_not_sent(vita):
+    order = place(goods("shaker-bottle"), buyer())
+    declare_withdrawal(order, "Ada", "ada@example.com", "")
+    assert pay(order) not in every(Order, TO_SEND)

@@ -53,4 +53,6 @@ def _edit(what, sold, price):
     elif what == "listing":
         change(sold, archived=not sold.archived)
     else:
-        change_shop(tax_included=not current_shop().tax_included)
+        change_shop(
+            tax_included=not current_shop().tax_included, shipping_follows_goods=price % 2 == 1
+        )

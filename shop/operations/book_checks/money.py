@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sqlalchemy import exists, or_
+from sqlalchemy import case, exists, or_
 
 from shop.audit.log import Event
 from shop.operations.book_checks.dialects import number_in, sum_in
@@ -10,6 +10,7 @@ from shop.operations.book_checks.statements import KEPT, PAID, RECEIVED, Check, 
 from shop.orders.invoices import Invoice
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
+from shop.payments.gateways.disputes import Dispute, DisputeStatus
 from shop.payments.models import Payment, Refund, RefundStatus
 
 
@@ -38,6 +39,19 @@ def checks() -> Iterator[Check]:
     yield (
         "A refund of order {} disagrees with its own details.",
         orders_where(exists().where(Refund.order_id == Order.id, altered)),
+    )
+    by_the_bank = total(
+        Refund.amount,
+        Refund.order_id == Dispute.order_id,
+        Refund.transaction_id == Dispute.reference,
+    )
+    lost = case((Dispute.status == DisputeStatus.LOST, Dispute.amount), else_=0)
+    disputed = exists().where(Dispute.order_id == Order.id)
+    yield (
+        "The refunds of order {} differ from its chargebacks.",
+        orders_where(
+            disputed.where(by_the_bank > lost) | (disputed.where(by_the_bank < lost) & (KEPT > 0))
+        ),
     )
     # A reseller's orders have no credit notes here, so their history vouches for their refunds.
     owed, dropped = (

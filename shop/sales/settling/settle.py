@@ -17,6 +17,7 @@ from shop.orders.invoices import issue_invoice
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
+from shop.orders.withdrawals import WITHDRAWN
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.models import Claim, ClaimStatus, Payment
@@ -144,7 +145,10 @@ def _complete(order: Order, by: Actor | None, *, announce: bool) -> None:
     order.move_to(OrderStatus.PAID)
     order.paid_at, order.due_at = clock.now(), None
     order.awaits_call = order.awaits_advance = False
+    is_withdrawn = WITHDRAWN in order.attention
     unflag_order(order)
+    if is_withdrawn:
+        order.attention = WITHDRAWN
     if order.total and (claim := open_claim(order)):
         _close(claim)
     subscription = grant(order)
