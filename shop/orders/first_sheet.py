@@ -35,7 +35,7 @@ def first_sheet(content: InvoiceContent, label: str, *, is_credit: bool) -> Shee
         parties=(("From", *content.seller), ("To", *content.buyer)),
         items=items,
         taxes=Table((("Rate", f"Without {tax}", tax), *rates), (20, 34, 30)),
-        total=f"{'Credited' if is_credit else 'Total'}  {content.currency} {money(content.total)}",
+        total_line=f"{'Credited' if is_credit else 'Total'}  {content.currency} {money(content.total)}",
         notes=(f"Reason: {content.reason}",) if content.reason else (),
     )
 

@@ -48,7 +48,7 @@ class Sheet:
     parties: tuple[tuple[str, ...], ...]
     items: Table
     taxes: Table | None
-    total: str
+    total_line: str
     notes: tuple[str, ...] = ()
 
 

@@ -32,7 +32,7 @@ def invoice_pdf(invoice: Invoice) -> bytes:
     if sheet.taxes:
         _table(pdf, sheet.taxes, width=sum(sheet.taxes.widths), align="RIGHT")
     with pdf.use_font_face(FontFace(emphasis="B", size_pt=13)):
-        pdf.cell(0, 9, sheet.total, align="R", new_x="LMARGIN", new_y="NEXT")
+        pdf.cell(0, 9, sheet.total_line, align="R", new_x="LMARGIN", new_y="NEXT")
     for note in sheet.notes:
         _paragraph(pdf, note)
     return bytes(pdf.output())

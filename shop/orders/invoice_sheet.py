@@ -58,7 +58,7 @@ def sheet_of(content: InvoiceContent, label: str, order: Order, *, taxed: bool) 
         parties=tuple(parties),
         items=_items(content, taxed=taxed),
         taxes=_taxes(content) if taxed else None,
-        total=f"{sum_name}  {content.currency} {format_amount(content.total, content.currency)}",
+        total_line=f"{sum_name}  {content.currency} {format_amount(content.total, content.currency)}",
         notes=tuple(notes),
     )
 

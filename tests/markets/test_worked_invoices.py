@@ -230,7 +230,7 @@ def test_a_bangladeshi_invoice_is_in_bengali_and_has_no_tax_columns(bazaar, tmp_
         ("3", "35,000.00", "1,05,000.00"),
         ("1", "60.00", "60.00"),
     ]
-    assert sheet(order).taxes is None and sheet(order).total.endswith("BDT 1,05,060.00")
+    assert sheet(order).taxes is None and sheet(order).total_line.endswith("BDT 1,05,060.00")
     words = (*sheet(order).items.rows[0], sheet(order).facts, sheet(order).items.rows[2][0])
     assert not any(letter.isascii() and letter.isalpha() for letter in "".join(words))
     assert "BIN: 000123456-0101" in printed(order, tmp_path)

@@ -207,7 +207,7 @@ class Shipping(Topic):
     title, form_class = _l("Shipping"), ShippingForm
 
     def holder(self, record: Shop, field: str) -> Any:
-        return KeptMethods(record, record)
+        return KeptMethods(record, record) if field == "shipping_methods" else record
 
     def subscribers(self, record: Shop) -> str:
         return about_methods(record.shipping_methods)
