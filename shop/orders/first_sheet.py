@@ -29,13 +29,14 @@ def first_sheet(content: InvoiceContent, label: str, *, is_credit: bool) -> Shee
         items = Table(tuple(row[:2] + row[4:] for row in rows), (86, 20, 18, 24, 26))
     rates = [(f"{_number(r)}%", money(net), money(due)) for r, net, due in content.tax_by_rate()]
     state = f"Corrects {content.corrects}" if is_credit else "Paid"
+    sum_name = "Credited" if is_credit else "Total"
     return Sheet(
         title=f"{'Credit note' if is_credit else 'Invoice'} {label}",
         facts="  ·  ".join([f"{content.day:%d %B %Y}", f"Order {content.order_number}", state]),
         parties=(("From", *content.seller), ("To", *content.buyer)),
         items=items,
         taxes=Table((("Rate", f"Without {tax}", tax), *rates), (20, 34, 30)),
-        total_line=f"{'Credited' if is_credit else 'Total'}  {content.currency} {money(content.total)}",
+        total_line=f"{sum_name}  {content.currency} {money(content.total)}",
         notes=(f"Reason: {content.reason}",) if content.reason else (),
     )
 

@@ -52,13 +52,14 @@ def sheet_of(content: InvoiceContent, label: str, order: Order, *, taxed: bool) 
     (notes if taxed else above).extend(market.notes(shop, taxed=taxed))
     heading = _("Credit note") if is_credit else market.heading(shop, taxed=taxed)
     sum_name = _("Credited") if is_credit else _("Total")
+    total = format_amount(content.total, content.currency)
     return Sheet(
         title=f"{heading} {label}",
         facts="\n".join(above),
         parties=tuple(parties),
         items=_items(content, taxed=taxed),
         taxes=_taxes(content) if taxed else None,
-        total_line=f"{sum_name}  {content.currency} {format_amount(content.total, content.currency)}",
+        total_line=f"{sum_name}  {content.currency} {total}",
         notes=tuple(notes),
     )
 
