@@ -47,7 +47,8 @@ def rules_of(data):
     return {
         (name, " ".join(part.replace('"', "").split()).strip(", "))
         for name, sql in found
-        for part in re.split(r"[\n,]", sql)
+        # A copy spells an empty default without its brackets.
+        for part in re.split(r"[\n,]", sql.replace("DEFAULT ('')", "DEFAULT ''"))
     }
 
 
