@@ -204,7 +204,8 @@ def test_saving_any_form_untouched_changes_nothing(install, visit, slug):
         )
         for name, model in (("products", Product), ("plans", Plan), ("coupons", Coupon)):
             paths += [f"{name}/{record.id}" for record in every(model)[:2]]
+        changes = Event.action.endswith(".changed") & (Event.id > max(e.id for e in every(Event)))
         for path in ("settings", *paths):
             owner.get(f"/admin/{path}")
             assert "Saved" in owner.press("Save")
-        assert [event.details for event in every(Event, Event.action.endswith(".changed"))] == []
+        assert [event.details for event in every(Event, changes)] == []

@@ -7,7 +7,10 @@ from sqlalchemy import select
 
 from shop.accounts.roles import Role
 from shop.core.db import db
+from shop.core.scope import every
 from shop.jobs.delivery import deliver_due
+from shop.orders.models import Order
+from shop.sales.fulfilling.sending import ship
 from shop.sales.placing.place import place
 from shop.subscriptions.memberships import current_membership
 from tests.support.shopping import buy, buyer, goods, mail, new_user, plan, user
@@ -114,8 +117,13 @@ def test_a_persons_data_is_exported_then_erased_with_the_books_whole(vita, visit
     owner.get(f"/admin/orders/{unpaid.uid}")
     owner.press("Cancel order", reason="Asked")
     owner.get(f"/admin/{page}")
+    assert "still to be sent" in owner.press("Erase", sure="on")
+    for paid in every(Order, Order.email == email, Order.status == "paid"):
+        if paid.goods:
+            ship(paid, "", by=user("admin"))
+    owner.get(f"/admin/{page}")
     assert "have been erased" in owner.press("Erase", sure="on")
-    assert (order.total, order.status, order.email) == (10_889, "paid", None)
+    assert (order.total, order.status, order.email) == (10_889, "shipped", None)
     # The other demo shops have a customer of that name too.
     assert tables_holding(email) - {"users"} == {"invoices"}
     assert tables_holding("1 Example Street'") <= {"invoices"}
