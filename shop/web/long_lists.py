@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 from markupsafe import Markup
 from wtforms import SelectField
+from wtforms.fields.choices import SelectChoice
 from wtforms.widgets import html_params
 
 
@@ -16,9 +17,10 @@ def option_tags(choices: Iterable[tuple[str, str]], chosen: str | None) -> Marku
 
 
 def long_select(field: SelectField, **attributes: Any) -> Markup:
-    """A widget for a `SelectField` with no groups."""
+    """A widget for a `SelectField` whose choices are a list of `SelectChoice`, with no groups."""
     attributes = {"id": field.id, "required": bool(field.flags.required), **attributes}
-    choices = ((choice.value, str(choice.label)) for choice in field.choices)
+    listed = cast("list[SelectChoice]", field.choices)
+    choices = ((choice.value, str(choice.label)) for choice in listed)
     opening = Markup(f"<select {html_params(name=field.name, **attributes)}>")  # noqa: S704
     return opening + option_tags(choices, field.data) + Markup("</select>")
 

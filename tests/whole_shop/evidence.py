@@ -54,7 +54,6 @@ class EvidenceRules(MoneyRules):
         order = self.order(awaits_money, pick)
         if not (due := balance_of(order).due_now):
             return
-        due += 0 if order.awaits_advance else price_change(order, "bkash")
         # The page has them leave cash on delivery, and its fee, before it shows an amount.
         due += 0 if order.awaits_advance else price_change(order, "bkash")
         wire = self.send(order, due, sender=f"018{len(self.wires):08}")

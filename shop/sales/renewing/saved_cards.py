@@ -14,7 +14,7 @@ from shop.core.money import Money
 from shop.core.scope import every, first
 from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
-from shop.orders.notices import log_order, mail_about
+from shop.orders.notices import log_order
 from shop.orders.status import OPEN, OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import Attempt, Flow, withdraw_attempts
@@ -27,6 +27,7 @@ from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.obstacles import obstacles
 from shop.sales.quoting.plan_offer import PlanUnavailable
 from shop.sales.quoting.preview import preview
+from shop.sales.renewing.notices import tell_of_renewal
 from shop.sales.settling.withdrawal import withdraw_order
 from shop.shops.current import current_shop
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
@@ -72,7 +73,7 @@ def schedule_charge(order: Order, subscription: Subscription) -> bool:
         )
     )
     facts = {"card": card.label, "ends_at": charge_at.isoformat()}
-    mail_about(order, "card_will_be_charged", subscription_id=subscription.id, **facts)
+    tell_of_renewal(order, "card_will_be_charged", subscription_id=subscription.id, **facts)
     return True
 
 
@@ -136,7 +137,7 @@ def stop_renewing(subscription: Subscription, *, by: Actor | None) -> None:
         withdraw_order(renewal, _("Automatic renewal was turned off"), by=by)
     elif every(Attempt, Attempt.order_id == renewal.id, Attempt.mandate_id == mandate.id):
         withdraw_attempts(renewal)
-        mail_about(renewal, "renewal_due", subscription_id=subscription.id)
+        tell_of_renewal(renewal, "renewal_due", subscription_id=subscription.id)
 
 
 def _charge_time(subscription: Subscription) -> datetime:
@@ -174,4 +175,4 @@ def _send_pay_link(attempt: Attempt) -> None:
     attempt.check_now()
     if attempt.order.is_open:
         log_order(attempt.order, "renewal.not_charged")
-        mail_about(attempt.order, "card_not_charged")
+        tell_of_renewal(attempt.order, "card_not_charged")

@@ -18,11 +18,12 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
-from shop.orders.notices import log_order, mail_about
+from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
 from shop.sales.placing.place import payment_deadline, place
 from shop.sales.renewing.next_delivery import SACHETS_ON_SALE, has_lost_its_method, next_delivery
+from shop.sales.renewing.notices import tell_of_renewal
 from shop.sales.renewing.saved_cards import PAYABLE_FOR, open_renewal, schedule_charge
 from shop.sales.settling.withdrawal import withdraw_order
 from shop.sales.undoing.meal_plans import NotRunning
@@ -63,7 +64,7 @@ def renew_supply(subscription: Subscription) -> None:
             delivery = subscription.ends_at or clock.now()
             order.due_at = max(payment_deadline(), delivery + PAYABLE_FOR)
         if not schedule_charge(order, subscription):
-            mail_about(order, "renewal_due", subscription_id=subscription.id)
+            tell_of_renewal(order, "renewal_due", subscription_id=subscription.id)
 
 
 def _tell_what_is_left_out(

@@ -38,7 +38,7 @@ def confirm() -> ResponseReturnValue:
 @blueprint.post("/shipment")
 @manages_orders
 def send() -> ResponseReturnValue:
-    return _act(lambda order: ship(order, "", by=signed_in_user()), "marked as sent", "ship")
+    return _act(_send_unless_flagged, "marked as sent", "ship")
 
 
 @blueprint.post("/slips")
@@ -87,6 +87,13 @@ def cash() -> ResponseReturnValue:
 def reopened() -> ResponseReturnValue:
     """Those pages answer a selection, which is gone when their address is opened again."""
     return go_to(url_for("admin.orders.index"))
+
+
+def _send_unless_flagged(order: Order) -> None:
+    """It got no slip either, so it is not among the parcels."""
+    if order.attention:
+        raise Refusal("Open this order first.")
+    ship(order, "", by=signed_in_user())
 
 
 def _record_as_shown(order: Order) -> None:

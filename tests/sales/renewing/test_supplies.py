@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import pytest
 
+from shop.attention.problems import open_problems
 from shop.catalog.models import Pack, Product, Variant
 from shop.core import clock
 from shop.core.errors import Refusal
@@ -11,7 +12,18 @@ from shop.sales.placing.place import place
 from shop.sales.renewing import supplies
 from shop.sales.upkeep.due_work import expire_due, make_renewals
 from shop.subscriptions.models import Subscription
-from tests.support.shopping import buy, buyer, change, claim, goods, mail, pay, save, variant
+from tests.support.shopping import (
+    buy,
+    buyer,
+    change,
+    change_shop,
+    claim,
+    goods,
+    mail,
+    pay,
+    save,
+    variant,
+)
 
 DAY = timedelta(days=1)
 
@@ -38,6 +50,16 @@ def test_a_renewal_is_made_once_a_week_ahead_at_current_prices(supply, time):
     assert ([line.title for line in order.items], order.total) == (["Vitamin D3"], 12_100)
     pay(order)
     assert supply.ends_at == started + 60 * DAY
+
+
+def test_staff_hear_of_a_renewal_only_when_its_customer_cannot(supply, time):
+    pay(renewal(supply, time))
+    assert open_problems() == []
+    change_shop(is_demo=False)
+    change(supply, supply=replace(supply.supply, email=None, phone="+31612345678"))
+    order = renewal(supply, time)
+    (problem,) = open_problems()
+    assert problem.text.startswith(f"{order.label} is a renewal") and "Call them" in problem.text
 
 
 def test_skipping_withdraws_the_renewal_and_a_double_tap_skips_one_delivery(supply, time, vita):

@@ -123,7 +123,7 @@ def test_a_persons_data_is_exported_then_erased_with_the_books_whole(vita, visit
             ship(paid, "", by=user("admin"))
     owner.get(f"/admin/{page}")
     assert "have been erased" in owner.press("Erase", sure="on")
-    assert (order.total, order.status, order.email) == (10_889, "shipped", None)
+    assert (order.total, order.status, order.email) == (10_889, "paid", None)
     # The other demo shops have a customer of that name too.
     assert tables_holding(email) - {"users"} == {"invoices"}
     assert tables_holding("1 Example Street'") <= {"invoices"}

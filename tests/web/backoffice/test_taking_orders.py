@@ -167,6 +167,13 @@ def test_bulk_actions_say_which_orders_they_left(staff):
     ] * 2
 
 
+def test_a_flagged_order_is_not_marked_as_sent_with_the_rest(staff):
+    flagged, plain = cash_orders(2)
+    change(flagged, attention="Ask about the size.")
+    assert f"Left as they were: {flagged.label}." in selected(staff, "shipment", [flagged, plain])
+    assert (flagged.fulfilment, plain.fulfilment) == ("to_send", "sent")
+
+
 def test_a_courier_sheet_has_what_to_collect_and_keeps_text_as_text(staff):
     (cash,), paid = cash_orders(1), buy(shirts())
     change(cash, note="=1+1")
