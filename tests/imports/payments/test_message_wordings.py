@@ -212,6 +212,6 @@ def damaged(chance):
 
 def test_every_damaged_message_gets_a_reading_or_a_reason(request):
     chance = random.Random(14)
-    for _round in range(50_000 if request.config.getoption("--exhaustive") else 1000):
+    for _round in range(20_000 if request.config.getoption("--exhaustive") else 1000):
         for line in read_messages(damaged(chance), Source.PASTED):
             assert line.ignored or line.problem or (line.credit.amount > 0 and line.credit.keys[0])

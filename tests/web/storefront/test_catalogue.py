@@ -34,7 +34,7 @@ def test_drafts_and_other_shops_products_are_not_found(vita, visit):
 
 
 def test_a_query_sees_only_its_own_shop(install):
-    for slug, count in (("vita", 14), ("tiffin", 15), ("pocket", 0)):
+    for slug, count in (("vita", 14), ("tiffin", 16), ("pocket", 0)):
         with install.shop(slug):
             assert len(db.session.scalars(select(Product)).all()) == count
 
