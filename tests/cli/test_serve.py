@@ -49,7 +49,7 @@ def test_serve_starts_everything_and_stops_all_of_it_by_request(tmp_path, stop):
         server.process.send_signal(stop)
         assert server.process.wait() == 0
     # A child that had to be killed, or that complained, would show here.
-    assert server.output.endswith("instead of being sent.\n")
+    assert server.output.endswith("its mail is kept there.\n")
     assert not (tmp_path / "data" / "valkey.sock").exists()
     with pytest.raises(requests.ConnectionError):
         health(server)
