@@ -58,7 +58,9 @@ def test_no_translated_text_is_left_in_the_original(install, visit, slug, paths)
         for path in paths:
             page = customer.get(f"{path}?lang=bn")
             assert "অনুবাদ" in page or path == "/wallet"
-            assert [each for each in sources if each in page] == [], path
+            # The name of India's tax number is no use of the shop's word for its tax.
+            text = page.text.replace("GSTIN", "")
+            assert [each for each in sources if each in text] == [], path
 
 
 def test_a_reworded_text_falls_back_and_its_old_translation_is_offered(vita, visit):
