@@ -13,7 +13,7 @@ from shop.catalog.kitchens import WEEKDAYS, Kitchen, MealWindow, Serving, ordera
 from shop.catalog.menus import mark_sold_out, meals_of_the_day, plan_menu
 from shop.catalog.models import Product
 from shop.core.errors import Refusal
-from shop.core.scope import one
+from shop.core.scope import first, one
 from shop.core.text import ascii_digits
 from shop.sales.renewing.merchant_edits.minding import TouchesSubscribers, minding_subscribers
 from shop.sales.undoing import closing
@@ -67,7 +67,9 @@ def menu(uid: str) -> ResponseReturnValue:
 @manages_orders
 def sold_out(uid: str) -> ResponseReturnValue:
     kitchen = _kitchen(uid)
-    dish = one(Product, Product.uid == request.form.get("dish", ""), Product.kitchen == kitchen)
+    dish = first(Product, Product.uid == request.form.get("dish", ""), Product.kitchen == kitchen)
+    if dish is None:
+        raise Refusal("That dish is no longer one of this kitchen's.")
     mark_sold_out(kitchen, dish, sold_out="sold_out" in request.form, by=signed_in_user())
     return go_to(referring_page(url_for("admin.kitchen_lists.show", kitchen=uid)))
 
@@ -80,9 +82,9 @@ def closures(uid: str) -> ResponseReturnValue:
     form = ClosureForm(data=asked | {"window": chosen(MealWindow, request.args.get("window"))})
     if form.accepted():
         with form.showing_refusals():
-            first = form["first_day"].data
+            day = form["first_day"].data
             closure = closing.closure_of(
-                first, form["last_day"].data or first, form["window"].data, form["reason"].data
+                day, form["last_day"].data or day, form["window"].data, form["reason"].data
             )
             orders = closing.orders_hit_by(kitchen, closure)
             regulars = len(closing.regulars_hit_by(kitchen, closure))
@@ -100,9 +102,9 @@ def closures(uid: str) -> ResponseReturnValue:
 @manages_orders
 def reopen(uid: str) -> ResponseReturnValue:
     kitchen, window = _kitchen(uid), chosen(MealWindow, request.form.get("window"))
-    first, last = (chosen_day(request.form.get(name)) for name in ("first_day", "last_day"))
-    if first and last:
-        closing.reopen_kitchen(kitchen, first, last, window, by=signed_in_user())
+    since, until = (chosen_day(request.form.get(name)) for name in ("first_day", "last_day"))
+    if since and until:
+        closing.reopen_kitchen(kitchen, since, until, window, by=signed_in_user())
         flash("Open again. Standing orders are booked as usual; others have to order anew.")
     return go_to(url_for(".closures", uid=uid))
 
