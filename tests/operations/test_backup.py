@@ -45,7 +45,7 @@ def test_a_backup_restores_whole_into_either_database(request, install, vita, tm
 @pytest.mark.exhaustive
 def test_a_backup_taken_during_sales_has_clean_books(tmp_path, database_url):
     with (
-        Server(tmp_path, "--demo", DATABASE_URL=database_url) as server,
+        Server(tmp_path, "--demo", DATABASE_URL=database_url, SHOP_RATE_LIMITS="off") as server,
         ThreadPoolExecutor() as pool,
     ):
         backup, sales = pool.submit(run_shop, server.env, "backup", tmp_path / "b.tar.gz"), 0
