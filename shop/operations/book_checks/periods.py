@@ -12,13 +12,14 @@ from shop.operations.book_checks.dialects import days_between, number_in, text_i
 from shop.operations.book_checks.statements import (
     CLOCK_CHANGE_DAYS,
     NOW,
+    PAID,
     STANDS,
     Check,
     count,
     orders_where,
     subscriptions_where,
 )
-from shop.orders.models import Order, Origin
+from shop.orders.models import LineKind, Order, OrderLine, Origin
 from shop.orders.status import OPEN
 from shop.plans.models import FREE_PLAN_KEY
 from shop.subscriptions.models import RUNNING, Subscription, SubscriptionKind
@@ -131,8 +132,13 @@ def _of_supplies() -> Iterator[Check]:
     its_own = Order.subscription_id == Subscription.id
     # An edit that raises a paid order's price reopens it, and its supply runs on meanwhile.
     edited = exists().where(Event.order_id == Order.id, Event.action == "order.changed")
-    awaits_difference = Order.status.in_(OPEN) & Order.revoked_at.is_(None) & edited
-    started = exists().where(its_own, Order.origin != Origin.RENEWAL, STANDS | awaits_difference)
+    awaits_difference = Order.status.in_(OPEN) & edited
+    # Goods that cost nothing outlast a refund of all the rest.
+    is_free = PAID & exists().where(
+        OrderLine.order_id == Order.id, OrderLine.kind == LineKind.SUPPLY, OrderLine.total == 0
+    )
+    stands = STANDS | (Order.revoked_at.is_(None) & (awaits_difference | is_free))
+    started = exists().where(its_own, Order.origin != Origin.RENEWAL, stands)
     yield "{} has {}, but no paid order started it.", subscriptions_where(supply, ~started)
     # Skipping is the customer's choice, so the date can only be held to a limit.
     ahead = days_between(NOW, Subscription.ends_at) / _LONGEST_SUPPLY_TERM - 1

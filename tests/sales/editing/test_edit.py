@@ -189,6 +189,15 @@ def test_a_supply_is_started_once_and_follows_its_first_order(clothes):
     assert (supply.supply.items[0].quantity, supply.supply.address) == (2, ELSEWHERE)
 
 
+def test_a_free_supply_stands_when_its_delivery_is_refunded(clothes):
+    order = buy(goods("vitamin-d3", term_days=30))
+    edit(order, lines=first_line(order, 1, None, 0), delivery=500)
+    (delivery,) = (line for line in order.lines if line.kind == "shipping")
+    refund_order(order, "Late", by=user("admin"), quantities={delivery.id: Decimal(1)})
+    assert one(Subscription, Subscription.id == order.subscription_id).status == "active"
+    assert (balance_of(order).kept, list(discrepancies())) == (0, [])
+
+
 def test_cancelling_while_the_difference_is_due_ends_the_supply_and_owes_what_was_paid(clothes):
     order = buy(goods("vitamin-d3", term_days=30))
     paid = order.total
