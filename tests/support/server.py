@@ -45,7 +45,11 @@ class Server:
             self.process = subprocess.Popen(
                 self._command, env=self.env, cwd=self._cwd, stdout=log, stderr=log
             )
-        wait_for(lambda: "running at" in self.output or self.process.poll() is not None)
+        try:
+            wait_for(lambda: "running at" in self.output or self.process.poll() is not None)
+        except BaseException:
+            self.__exit__()
+            raise
         assert self.process.poll() is None, self.output
         self.url = re.search(r"running at (\S+)/ ", self.output)[1]
         return self

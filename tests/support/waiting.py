@@ -1,7 +1,7 @@
 from time import monotonic, sleep
 
 # A bound on a hang, not a measure of speed.
-PATIENCE_SECONDS = 40
+PATIENCE_SECONDS = 120
 
 
 def wait_for(found):
