@@ -11,8 +11,10 @@ from shop.accounts.recovery import reset_password
 from shop.accounts.roles import Role
 from shop.accounts.signed_links import RESET_PASSWORD
 from shop.attention.problems import Problem
+from shop.catalog.models import Product
+from shop.catalog.pictures import WIDTHS
 from shop.core.errors import SetupError
-from shop.core.scope import every
+from shop.core.scope import every, one
 from shop.operations import archive
 from shop.operations.archive import unpack_archive, write_archive
 from shop.operations.backups.files import backups_folder, backups_in
@@ -124,7 +126,8 @@ def test_a_backup_that_would_not_restore_is_not_kept_and_the_older_ones_are(
 
 def test_missing_pictures_and_unsound_books_are_named(data, time):
     change(buy(goods("shaker-bottle")), holding=False)
-    next((data / "uploads/public/1").iterdir()).unlink()
+    picture = one(Product, Product.slug == "shaker-bottle").pictures[0]
+    (data / "uploads/public/1" / picture.file_name(WIDTHS[-1])).unlink()
     assert len(nights(time)) == 1
     assert "books of Vita do not add up" in troubles() and "1 of the pictures of Vita" in troubles()
 
