@@ -30,7 +30,7 @@ def invoiced_lines(order: Order) -> Iterator[InvoiceLine]:
                 _description(order, line),
                 line.quantity - line.uncharged,
                 line.unit_price,
-                subtotal - (line.total if order.tax_included else line.total - line.tax),
+                subtotal - order.as_priced(line),
                 line.tax_percent,
                 line.tax,
                 line.total,

@@ -253,6 +253,10 @@ class Order(Priced, ShopRecord):
     def fee(self) -> int:
         return self.fee_line.subtotal if self.fee_line else 0
 
+    def as_priced(self, amounts: Priced) -> int:
+        """Its own total or a line's, with tax only if its prices include that."""
+        return amounts.total if self.tax_included else amounts.total - amounts.tax
+
     def add_up(self) -> None:
         """Call after changing the amounts of its lines."""
         sums = {name: sum(getattr(line, name) for line in self.lines) for name in AMOUNTS}

@@ -13,7 +13,7 @@ from shop.orders.parcels import ParcelStatus, parcels_of
 from shop.orders.status import Fulfilment, OrderStatus
 from shop.payments.balance import balance_of
 from shop.reports.spreadsheet import Cell, Digits
-from shop.sales.fulfilling.sending import can_ship, pays_at_the_door
+from shop.sales.fulfilling.sending import is_ready_to_send, pays_at_the_door
 from shop.shops.current import current_shop
 
 
@@ -126,7 +126,7 @@ def _consignment(order: Order, to: Address) -> Consignment | None:
     """None where a courier could be sent for nothing, or be told to collect the same cash twice."""
     gone = [p for p in parcels_of(order) if p.status in (ParcelStatus.SENT, ParcelStatus.DELIVERED)]
     on_the_way = [each for each in gone if each.status is ParcelStatus.SENT]
-    if can_ship(order) and not order.attention:
+    if is_ready_to_send(order):
         goods, parcels = [(line, line.to_send) for line in order.goods], len(gone) + 1
     elif order.fulfilment is Fulfilment.SENT and order.status is not OrderStatus.CANCELLED:
         goods, parcels = (

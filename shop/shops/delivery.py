@@ -36,6 +36,10 @@ def reach_of(to: Destination) -> Reach:
     return Reach(methods, area is None or area.takes_cash, missing_part(areas, to))
 
 
+def reach_at(address: Address | None) -> Reach:
+    return reach_of(Destination.of(address) if address else Destination(current_shop().country))
+
+
 def areas_in(country: str) -> list[DeliveryArea]:
     return [area for area in current_shop().delivery_areas if country in area.countries]
 
@@ -51,8 +55,7 @@ def is_pickup(method_name: str | None) -> bool:
 
 def name_of_method(method_id: str, address: Address | None) -> str | None:
     """What the method is called today, where it still reaches that address."""
-    to = Destination.of(address) if address else Destination(current_shop().country)
-    method = reach_of(to).method_with_id(method_id)
+    method = reach_at(address).method_with_id(method_id)
     return method.name if method else None
 
 

@@ -14,13 +14,8 @@ from shop.sales.editing.changes import Edit
 from shop.sales.editing.lines import set_price
 from shop.sales.placing.order_lines import line_row
 from shop.shops.current import current_shop
-from shop.shops.delivery import Reach, limits_delivery, name_of_method, reach_of
-from shop.shops.places import Destination
+from shop.shops.delivery import limits_delivery, name_of_method, reach_at
 from shop.shops.selling_rules import STANDARD_TAX_CLASS, ShippingMethod, tax_percent
-
-
-def reach_at(address: Address | None) -> Reach:
-    return reach_of(Destination.of(address) if address else Destination(current_shop().country))
 
 
 def new_delivery(order: Order, edit: Edit, address: Address | None) -> ShippingMethod | None:
@@ -53,7 +48,7 @@ def charge_delivery(order: Order, method: ShippingMethod) -> None:
         order.shipping_line,
         tax_percent(current_shop().tax_rates, STANDARD_TAX_CLASS, order.country),
     )
-    spent = sum(line.total - (0 if order.tax_included else line.tax) for line in order.goods)
+    spent = sum(map(order.as_priced, order.goods))
     delivery = Delivery(method.price, method.free_above, tax)
     basket = Basket(order.currency, [Item(spent, 1)], order.tax_included, delivery=delivery)
     priced = quote(basket).shipping_line
@@ -78,9 +73,7 @@ def follow_goods_rates(order: Order) -> None:
 
 
 def _tax_like_goods(order: Order, line: OrderLine) -> None:
-    def charged(each: OrderLine) -> int:
-        return each.total - (0 if order.tax_included else each.tax)
-
+    charged = order.as_priced
     is_free = not any(map(charged, order.goods))
     goods = [Item(x.subtotal if is_free else charged(x), 1, x.tax_percent) for x in order.goods]
     delivery = Delivery(charged(line), follows_goods=True)

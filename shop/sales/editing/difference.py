@@ -9,7 +9,7 @@ from shop.orders.models import Order, Origin
 from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.refund_shares import write_off
-from shop.sales.quoting.cash_terms import advance_on
+from shop.sales.placing.cash_terms import advance_for
 from shop.sales.settling.advances import follow_advance
 from shop.sales.settling.refund_records import left_to_refund, return_unused_money
 from shop.sales.settling.settle import settle
@@ -57,8 +57,7 @@ def _reopen(order: Order, reason: str, by: Actor | None) -> None:
 
 
 def _follow_delivery(order: Order) -> None:
-    delivery = order.shipping_line.total if order.shipping_line else 0
-    order.advance = advance_on(order.total, delivery, order.currency) if order.address else 0
+    order.advance = advance_for(order) if order.address else 0
     follow_advance(order)
     if order.status is OrderStatus.AWAITING_PAYMENT and not order.awaits_advance:
         order.due_at = None

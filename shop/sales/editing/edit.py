@@ -26,7 +26,6 @@ from shop.sales.editing.charges import (
     charge_fee,
     follow_goods_rates,
     new_delivery,
-    reach_at,
 )
 from shop.sales.editing.difference import cancel_invoice, settle_difference
 from shop.sales.editing.lines import change_goods, follow_country, real_changes
@@ -35,7 +34,7 @@ from shop.sales.placing.cash_terms import takes_cash_there
 from shop.sales.quoting.meal_slot import cutoff_of
 from shop.sales.settling.grants import supply_items
 from shop.sales.settling.refund_records import require_undoubted
-from shop.shops.delivery import is_pickup, name_of_method
+from shop.shops.delivery import is_pickup, name_of_method, reach_at
 from shop.shops.formats import format_money
 from shop.shops.places import Destination, fit
 from shop.shops.selling_rules import ShippingMethod

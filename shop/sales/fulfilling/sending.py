@@ -26,6 +26,11 @@ def can_ship(order: Order) -> bool:
     return order.status is OrderStatus.PAID or is_cleared
 
 
+def is_ready_to_send(order: Order) -> bool:
+    """With others, and unopened. A flagged order is sent from its own page."""
+    return can_ship(order) and not order.attention
+
+
 @transaction()
 def ship(
     order: Order,

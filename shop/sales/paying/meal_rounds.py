@@ -11,7 +11,7 @@ from shop.core.transactions import transaction
 from shop.orders.goods import send_units, still_to_send
 from shop.orders.models import Order
 from shop.sales.fulfilling.kitchen_list import kitchen_list
-from shop.sales.fulfilling.sending import can_ship, mark_delivered
+from shop.sales.fulfilling.sending import is_ready_to_send, mark_delivered
 from shop.sales.paying.cash import cash_due, record_cash
 from shop.shops.current import current_shop
 
@@ -45,18 +45,16 @@ def deliver_all(
     ids = [order.id for order in work.deliveries if order.id <= up_to_id]
     if ids and cash not in (None, sum(work.cash.get(each, 0) for each in ids)):
         raise Refusal("The cash to collect has changed. Check the list, and try again.")
-    ready = [o.id for o in work.deliveries if o.id <= up_to_id and _is_ready(o)][:MOST_AT_ONCE]
+    ready = [o.id for o in work.deliveries if o.id <= up_to_id and is_ready_to_send(o)]
+    del ready[MOST_AT_ONCE:]
     delivered = 0
     for start in range(0, len(ready), _BATCH):
         with transaction():
-            for order in filter(_is_ready, every(Order, Order.id.in_(ready[start:][:_BATCH]))):
+            batch = every(Order, Order.id.in_(ready[start:][:_BATCH]))
+            for order in filter(is_ready_to_send, batch):
                 send_units(order, still_to_send(order), "")
                 mark_delivered(order, by=by)
                 if cash is not None and order.is_open and cash_due(order):
                     record_cash(order, work.cash.get(order.id, 0), by=by)
                 delivered += 1
     return Round(delivered, len(ids) - delivered)
-
-
-def _is_ready(order: Order) -> bool:
-    return can_ship(order) and not order.attention

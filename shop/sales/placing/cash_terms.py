@@ -10,13 +10,12 @@ from shop.sales.placing.order_lines import line_row
 from shop.sales.placing.place import needs_call
 from shop.sales.quoting.cash_terms import advance_on, cash_fee
 from shop.sales.settling.advances import follow_advance
-from shop.shops.delivery import reach_of
-from shop.shops.places import Destination
+from shop.shops.delivery import reach_at
 
 
 def takes_cash_there(order: Order) -> bool:
     is_parcel = order.kind is OrderKind.GOODS and order.address is not None
-    return not (is_parcel and order.address) or reach_of(Destination.of(order.address)).takes_cash
+    return not is_parcel or reach_at(order.address).takes_cash
 
 
 def price_change(order: Order, provider: str) -> int:
@@ -26,6 +25,11 @@ def price_change(order: Order, provider: str) -> int:
     if provider == CASH.key:
         return fee.total if (fee := _fee_for(order)) else 0
     return -order.fee_line.total if order.fee_line else 0
+
+
+def advance_for(order: Order) -> int:
+    delivery = order.shipping_line.total if order.shipping_line else 0
+    return advance_on(order.total, delivery, order.currency)
 
 
 def follow_cash_terms(order: Order) -> None:
@@ -38,11 +42,8 @@ def follow_cash_terms(order: Order) -> None:
         order.lines.append(OrderLine(**line_row(LineKind.FEE, _("Cash on delivery fee"), fee)))
         order.add_up()
     is_asked = is_cash and order.address and order.kind is OrderKind.GOODS and not order.shipped_at
-    delivery = order.shipping_line.total if order.shipping_line else 0
     by_customer = order.origin not in (Origin.RENEWAL, Origin.TRADE)
-    order.advance = advance_on(order.total, delivery, order.currency) * bool(
-        is_asked and by_customer
-    )
+    order.advance = advance_for(order) if is_asked and by_customer else 0
     order.awaits_call = bool(is_asked) and needs_call(order.kind, order.origin)
     follow_advance(order)
 

@@ -20,9 +20,8 @@ from shop.core.errors import Refusal
 from shop.core.transactions import transaction
 from shop.sales.quoting.meal_slot import OnlyForPlans
 from shop.sales.renewing.meal_booking import NotBooked, Sitting
-from shop.sales.renewing.meal_changes import book_what_is_due
+from shop.sales.renewing.meal_changes import book_what_is_due, can_be_skipped
 from shop.sales.settling.withdrawal import withdraw_order
-from shop.sales.undoing.cancel import customer_may_cancel
 from shop.shops.formats import format_money
 from shop.shops.phrases import translated
 from shop.shops.places import Destination, fit, missing_part
@@ -140,7 +139,7 @@ def _begin(standing: StandingOrder, action: str, by: audit.Actor) -> None:
 
 def _withdraw(row: MealDay, by: audit.Actor) -> bool:
     order = row.live_order
-    if order is None or order.total or not customer_may_cancel(order):
+    if order is None or not can_be_skipped(order):
         return False
     withdraw_order(order, _("The standing order was changed"), by=by)
     return True

@@ -63,7 +63,7 @@ def grant(order: Order) -> Subscription | None:
 
 def value_paid(order: Order) -> int:
     """On the same footing as a list price, so that a change of plan compares like with like."""
-    return order.total if order.tax_included else order.total - order.tax
+    return order.as_priced(order)
 
 
 def grant_plan(

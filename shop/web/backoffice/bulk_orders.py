@@ -13,7 +13,7 @@ from shop.reports.courier_sheets import SHEETS, courier_rows
 from shop.reports.spreadsheet import csv_chunks
 from shop.sales.fulfilling.fulfilment import confirm_order
 from shop.sales.fulfilling.in_bulk import MOST_ORDERS, for_each
-from shop.sales.fulfilling.sending import can_ship, ship
+from shop.sales.fulfilling.sending import is_ready_to_send, ship
 from shop.sales.paying.cash import cash_due, record_cash
 from shop.shops.current import current_shop
 from shop.web.backoffice.orders import manages_orders
@@ -38,14 +38,14 @@ def confirm() -> ResponseReturnValue:
 @blueprint.post("/shipment")
 @manages_orders
 def send() -> ResponseReturnValue:
-    return _act(_send_unless_flagged, "marked as sent", "ship")
+    return _act(_send_if_ready, "marked as sent", "ship")
 
 
 @blueprint.post("/slips")
 @manages_orders
 def slips() -> ResponseReturnValue:
     orders = _selected()
-    if not (ready := [order for order in orders if can_ship(order) and not order.attention]):
+    if not (ready := [order for order in orders if is_ready_to_send(order)]):
         raise Refusal("None of these orders is ready to send.")
     _tell_of([order for order in orders if order not in ready], "Not ready to send")
     printed = [(order, balance_of(order)) for order in ready]
@@ -89,9 +89,8 @@ def reopened() -> ResponseReturnValue:
     return go_to(url_for("admin.orders.index"))
 
 
-def _send_unless_flagged(order: Order) -> None:
-    """It got no slip either, so it is not among the parcels."""
-    if order.attention:
+def _send_if_ready(order: Order) -> None:
+    if not is_ready_to_send(order):
         raise Refusal("Open this order first.")
     ship(order, "", by=signed_in_user())
 

@@ -12,10 +12,10 @@ from shop.core.transactions import rehearsal
 from shop.orders.models import Order
 from shop.orders.notices import would_hear
 from shop.sales.editing.changes import Details, Edit, LineChange
-from shop.sales.editing.charges import reach_at
 from shop.sales.editing.edit import Outcome, can_edit, can_reprice, edit_order, version_of
 from shop.sales.editing.lines import has_history
 from shop.sales.quoting.lines import load_lines
+from shop.shops.delivery import reach_at
 from shop.shops.formats import format_money
 from shop.shops.places import Destination
 from shop.web.backoffice.order_forms import (

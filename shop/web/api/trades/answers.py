@@ -178,7 +178,7 @@ def _variants_of(orders: Collection[Order]) -> dict[int | None, Variant]:
 
 
 def _sold(line: OrderLine, order: Order, variants: dict[int | None, Variant]) -> Detail:
-    amount = line.total if order.tax_included else line.total - line.tax
+    amount = order.as_priced(line)
     variant = variants.get(line.variant_id)
     return Detail(
         id=line.id,
