@@ -1,14 +1,10 @@
 """CPU for the pages that are seen most, beside an empty Flask POST with CSRF."""
 
 from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from benchmarks.repricing import baseline, cpu_milliseconds
+from benchmarks.repricing import measure
 from shop.carts.store import open_cart, save_selection
-from tests.support.install import Install
 from tests.support.shopping import goods, user
-from tests.support.statements import statements
 from tests.support.visitor import Visitor
 
 PAGES = {
@@ -35,16 +31,6 @@ def prepare(install):
 
 
 if __name__ == "__main__":
-    with TemporaryDirectory() as folder:
-        install = Install(Path(folder), "")
-        try:
-            calls = prepare(install)
-            cpu = cpu_milliseconds({"baseline": baseline(), **calls})
-            print(f"Baseline: {cpu['baseline']:.2f} ms of CPU")
-            for name, call in calls.items():
-                with install.app.app_context(), statements() as seen:
-                    call()
-                times = cpu[name] / cpu["baseline"]
-                print(f"{name}: {len(seen)} statements, {cpu[name]:.2f} ms, {times:.1f} x baseline")
-        finally:
-            install.close()
+    _cpu, costs = measure(prepare)
+    for name, cost in costs.items():
+        print(f"{name}: {cost}")

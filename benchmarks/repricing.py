@@ -1,5 +1,6 @@
 """CPU and SQL statements for a re-price and an order, beside an empty Flask POST with CSRF."""
 
+from contextlib import closing
 from itertools import cycle
 from pathlib import Path
 from statistics import median
@@ -67,20 +68,21 @@ def prepare(install):
     return {5: repricing(install, "member", 5), 50: repricing(install, "customer", 50)}
 
 
+def measure(prepare):
+    """For each call that `prepare` makes: its milliseconds of CPU, and a line about its cost."""
+    with TemporaryDirectory() as folder, closing(Install(Path(folder), "")) as install:
+        calls = prepare(install)
+        cpu, costs = cpu_milliseconds({"baseline": baseline(), **calls}), {}
+        print(f"Baseline: {cpu['baseline']:.2f} ms of CPU")
+        for name, call in calls.items():
+            with install.app.app_context(), statements() as seen:
+                call()
+            times = cpu[name] / cpu["baseline"]
+            costs[name] = f"{len(seen)} statements, {cpu[name]:.2f} ms, {times:.1f} x baseline"
+    return cpu, costs
+
+
 if __name__ == "__main__":
-    with TemporaryDirectory() as folder:
-        install = Install(Path(folder), "")
-        try:
-            calls = prepare(install)
-            cpu = cpu_milliseconds({"baseline": baseline(), **calls})
-            print(f"Baseline: {cpu['baseline']:.2f} ms of CPU")
-            for lines, call in calls.items():
-                with install.app.app_context(), statements() as seen:
-                    call()
-                print(
-                    f"Re-price, {lines} lines: {len(seen)} statements, {cpu[lines]:.2f} ms, "
-                    f"{cpu[lines] / cpu['baseline']:.1f} x baseline, "
-                    f"{cpu[lines] / cpu[5]:.1f} x 5 lines"
-                )
-        finally:
-            install.close()
+    cpu, costs = measure(prepare)
+    for lines, cost in costs.items():
+        print(f"Re-price, {lines} lines: {cost}, {cpu[lines] / cpu[5]:.1f} x 5 lines")

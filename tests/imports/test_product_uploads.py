@@ -1,8 +1,6 @@
 import io
 from dataclasses import replace
 from datetime import timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
 
 import pytest
 from PIL import Image
@@ -19,6 +17,7 @@ from shop.imports.products.writing import import_products
 from shop.jobs.imports import work_on_imports
 from shop.outbox.queue import job_queue
 from tests.support.files import upload
+from tests.support.serving import QuietHandler, serving
 from tests.support.shopping import buy, change, goods, new_user, variant
 
 LARGE = "Name,SKU,Price\n" + "".join(f"Bolt number {n},BOLT-{n},1.50\n" for n in range(2500))
@@ -89,7 +88,7 @@ def test_imports_are_for_this_shops_catalogue_staff(staff, visit):
     assert visit("admin", slug="pocket").get(path).status == 404
 
 
-class PictureHost(BaseHTTPRequestHandler):
+class PictureHost(QuietHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
         Image.new("RGB", (40, 40), "teal").save(picture := io.BytesIO(), "PNG")
@@ -98,17 +97,12 @@ class PictureHost(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(picture.getvalue() if self.path.endswith(".png") else b"<html>")
 
-    def log_message(self, *_details):
-        pass
-
 
 @pytest.fixture
 def host():
-    with ThreadingHTTPServer(("127.0.0.1", 0), PictureHost) as server:
+    with serving(PictureHost) as server:
         server.asked = []
-        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
-        server.shutdown()
 
 
 def import_pictures(staff, host, *paths, ask=True):

@@ -2,11 +2,10 @@
 
 import json
 from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
 
 from shop.accounts.bearer_tokens import issue_token
 from shop.shops.current import current_shop
+from tests.support.serving import QuietHandler, serving
 from tests.support.shopping import user
 from tests.support.visitor import Client
 
@@ -47,7 +46,7 @@ def refusal(response):
 def loopback_server(answer):
     """`answer(headers, body)` gives the status and JSON. Yields the server's address."""
 
-    class Handler(BaseHTTPRequestHandler):
+    class Handler(QuietHandler):
         def do_POST(self):
             body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
             status, content = answer(self.headers, body)
@@ -57,12 +56,5 @@ def loopback_server(answer):
 
         do_GET = do_POST
 
-        def log_message(self, *_details):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}"
-        finally:
-            server.shutdown()
+    with serving(Handler) as server:
+        yield server.url

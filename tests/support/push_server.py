@@ -3,8 +3,7 @@
 import json
 import os
 from base64 import urlsafe_b64encode
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
+from contextlib import ExitStack
 
 import http_ece
 import jwt
@@ -12,6 +11,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 from shop.attention.push_keys import CURVE, decode_key
+from tests.support.serving import QuietHandler, serving
 
 
 class PushServer:
@@ -20,7 +20,7 @@ class PushServer:
         self._key, self._secret = ec.generate_private_key(CURVE), os.urandom(16)
         service = self
 
-        class Handler(BaseHTTPRequestHandler):
+        class Handler(QuietHandler):
             def do_POST(self):
                 body = self.rfile.read(int(self.headers["Content-Length"]))
                 service._received.append((self.headers, body))
@@ -28,17 +28,12 @@ class PushServer:
                 self.send_header("Content-Length", "0")
                 self.end_headers()
 
-            def log_message(self, *_details):
-                pass
-
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
-        Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+        self._open = ExitStack()
+        self.url = self._open.enter_context(serving(Handler)).url
         return self
 
     def __exit__(self, *_details):
-        self._server.shutdown()
-        self._server.server_close()
+        self._open.close()
 
     @property
     def subscription(self):

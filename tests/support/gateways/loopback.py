@@ -3,14 +3,14 @@
 import json
 import re
 import traceback
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
-from threading import Event, Lock, Thread
+from threading import Event, Lock
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
+from tests.support.serving import QuietHandler, serving
 from tests.support.waiting import PATIENCE_SECONDS
 
 # The gateway does as asked, and its answer comes after the client has given up.
@@ -38,24 +38,19 @@ class Loopback:
         self._faults, self._numbers, self._lock, self._closing = [], count(1), Lock(), Event()
         answer = self._answer
 
-        class Handler(BaseHTTPRequestHandler):
+        class Handler(QuietHandler):
             def handle_any(self):
                 answer(self)
 
             do_GET = do_POST = do_PATCH = handle_any
 
-            def log_message(self, *_details):
-                pass
-
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
-        Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+        self._open = ExitStack()
+        self.url = self._open.enter_context(serving(Handler)).url
         return self
 
     def __exit__(self, *_details):
         self._closing.set()
-        self._server.shutdown()
-        self._server.server_close()
+        self._open.close()
         assert not self.mistakes, "\n".join(self.mistakes)
 
     def fail(self, pattern, how):
