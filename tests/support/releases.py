@@ -1,4 +1,4 @@
-"""Data that a release really wrote, for testing migrations. See docs/releases.md."""
+"""Data that a release really wrote, for testing migrations. See docs/programmer/releases.md."""
 
 import gzip
 import json
