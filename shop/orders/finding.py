@@ -48,6 +48,17 @@ def may_see(record: Linked, viewer: User | None) -> bool:
     return viewer is not None and viewer.id == record.customer_id
 
 
+def reference_as_stored(typed: str) -> str:
+    """Or an order's number."""
+    return "".join(ascii_digits(typed).upper().split()).removeprefix("#")
+
+
+class NoSuchOrder(Refusal):
+    def __init__(self, field: str | None = None) -> None:
+        message = _("We found no order with those details. Check both, or contact the shop.")
+        super().__init__(message, field=field)
+
+
 def find_order(contact: str, reference: str, *, visitor: str) -> Order:
     """For a customer who has lost the link. The answer does not say which half was wrong."""
     contact = contact.strip().lower()
@@ -55,9 +66,9 @@ def find_order(contact: str, reference: str, *, visitor: str) -> Order:
     _FINDS_PER_VISITOR.spend(visitor)
     _FINDS_PER_CONTACT.spend(known_by)
     is_theirs = (Order.email == known_by) | (Order.phone == known_by)
-    key = "".join(ascii_digits(reference).upper().split())
+    key = reference_as_stored(reference)
     if not known_by or (order := first(Order, Order.reference == key, is_theirs)) is None:
-        raise Refusal(_("We found no order with those details. Check both, or contact the shop."))
+        raise NoSuchOrder
     _FINDS_PER_VISITOR.refund(visitor)
     _FINDS_PER_CONTACT.refund(known_by)
     return order

@@ -163,7 +163,11 @@ class Order(Priced, ShopRecord):
     replaces_id: Mapped[int | None] = mapped_column(ForeignKey("orders.id"), index=True)
     # Whether its stock, coupon use and vouchers are set aside. A paid order keeps them.
     holding: Mapped[bool] = mapped_column(default=False)
-    # Why staff should look at it; empty when all is well.
+    # Why staff should look at it, by cause. `orders/flags.py` writes this and `attention`.
+    flags: Mapped[dict[str, str]] = mapped_column(
+        Document(dict[str, str]), default=dict, server_default="{}"
+    )
+    # The same, one flag a line; empty when all is well.
     attention: Mapped[str] = mapped_column(default="")
 
     customer_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"), index=True)

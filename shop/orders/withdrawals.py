@@ -14,9 +14,10 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.rate_limits import RateLimit
 from shop.core.scope import ShopRecord, every, first
-from shop.core.text import ascii_digits
 from shop.core.transactions import transaction
 from shop.markets.finding import current_market
+from shop.orders.finding import NoSuchOrder, reference_as_stored
+from shop.orders.flags import Flag, lower_flag, raise_flag
 from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order
 from shop.orders.parcels import ParcelStatus, parcels_of
@@ -29,8 +30,6 @@ from shop.shops.formats import language
 MOST_PER_ORDER = 5
 _REFUND_WITHIN = timedelta(days=14)
 _MISSES_PER_VISITOR = RateLimit("withdraw", 15, timedelta(minutes=15))
-# Keeps the order off the list of those to send.
-WITHDRAWN = "The customer has withdrawn. Look before you send it."
 _CLOSED = (OrderStatus.CANCELLED, OrderStatus.EXPIRED, OrderStatus.DRAFT)
 
 
@@ -88,12 +87,11 @@ def offers_withdrawal(order: Order) -> bool:
 
 def order_to_withdraw(typed: str, email: str, *, visitor: str) -> Order:
     """By its reference, or by its number together with the email that it was placed with."""
-    key = "".join(ascii_digits(typed).upper().split()).removeprefix("#")
+    key = reference_as_stored(typed)
     _MISSES_PER_VISITOR.spend(visitor)
     by_number = (Order.number == key) & (Order.email == email)
     if (order := first(Order, (Order.reference == key) | by_number)) is None:
-        message = _("We found no order with those details. Check both, or contact the shop.")
-        raise Refusal(message, field="order")
+        raise NoSuchOrder("order")
     _MISSES_PER_VISITOR.refund(visitor)
     return order
 
@@ -123,7 +121,7 @@ def declare_withdrawal(order: Order, name: str, email: str, items: str) -> Withd
     text += f"Refund by {withdrawal.refund_by:%-d %B}." if order.paid_at else "It is not paid yet."
     report_problem(_key(withdrawal), text, path=f"/admin/orders/{order.uid}")
     if any(line.to_send for line in order.goods):
-        order.attention = order.attention or WITHDRAWN
+        raise_flag(order, Flag.WITHDRAWN, "The customer has withdrawn. Look before you send it.")
     return withdrawal
 
 
@@ -132,7 +130,7 @@ def close_withdrawals(order: Order, *, by: Actor | None) -> None:
     for withdrawal in withdrawals_of(order):
         if withdrawal.closed_at is None:
             withdrawal.closed_at = clock.now()
-            order.attention = order.attention.replace(WITHDRAWN, "").strip()
+            lower_flag(order, Flag.WITHDRAWN)
             clear_problem(_key(withdrawal))
             log_order(order, "order.withdrawal_handled", by=by)
 

@@ -58,6 +58,8 @@ def changeable_trade(order_id: int) -> Trade:
         raise Refusal(f"Transaction {order_id} has been sent, and cannot be changed")
     if order.status is OrderStatus.IN_REVIEW:
         raise Refusal(f"A payment for transaction {order_id} is being checked")
+    if order.status is OrderStatus.ON_HOLD:
+        raise Refusal(f"Transaction {order_id} has a payment, and is on hold")
     return trade
 
 

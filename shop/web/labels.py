@@ -25,6 +25,7 @@ _LABELS: dict[type, dict[object, LazyString]] = {
         OrderStatus.AWAITING_PAYMENT: _l("Awaiting payment"),
         OrderStatus.IN_REVIEW: _l("Being checked"),
         OrderStatus.REJECTED: _l("Payment rejected"),
+        OrderStatus.ON_HOLD: _l("Payment received, on hold"),
         OrderStatus.PAID: _l("Paid"),
         OrderStatus.CANCELLED: _l("Cancelled"),
         OrderStatus.EXPIRED: _l("Expired"),

@@ -10,13 +10,14 @@ from shop.payments.balance import balance_of
 from shop.payments.gateways.disputes import Dispute
 from shop.payments.gateways.payouts import NEEDS_STAFF
 from shop.payments.models import Refund
+from shop.sales.paying.claims import Transfer, reject_claim, submit_claim
 from shop.sales.paying.online_payment import come_back
 from shop.sales.settling.refund_records import close_refund
 from shop.sales.undoing.cancel import cancel_order
 from shop.sales.upkeep.gateway_work import do_gateway_work, refresh_order
 from shop.shops.formats import format_moment
 from tests.support.gateways.paying import begin, hear, refund, work_after
-from tests.support.shopping import change, change_shop, goods, mail, user
+from tests.support.shopping import buy, change, change_shop, goods, mail, user
 
 
 @pytest.fixture(params=["stripe", "razorpay"])
@@ -99,6 +100,24 @@ def test_a_dispute_lost_after_a_refund_says_that_the_customer_has_it_twice(serve
     dispute(server, attempt)["status"] = "lost"
     refresh_order(attempt.order)
     assert "has it twice" in attempt.order.attention and balance_of(attempt.order).kept == 0
+
+
+@pytest.mark.parametrize("by_the_bank", [True, False])
+def test_an_order_on_hold_is_closed_when_its_money_goes_back_at_the_gateway(server, by_the_bank):
+    attempt = begin(goods("limited-tin", quantity=3, provider=server.provider))
+    order = attempt.order
+    server.pay(attempt.reference)
+    reject_claim(submit_claim(order, Transfer("bank", "TX12345678")), by=user("admin"), reason="No")
+    buy(goods("limited-tin"), "member")
+    come_back(attempt, "")
+    assert order.status == "on_hold"
+    if by_the_bank:
+        dispute(server, attempt, order.total)["status"] = "lost"
+    else:
+        server.refund_in_dashboard(attempt, order.total)
+    refresh_order(order)
+    assert (order.status, refunds(order)) == ("cancelled", [(order.total, "paid")])
+    assert "not fulfilled" not in order.attention
 
 
 def test_the_books_name_a_chargeback_that_was_altered(server, attempt):

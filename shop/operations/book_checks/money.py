@@ -11,7 +11,7 @@ from shop.orders.invoices import Invoice
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.gateways.disputes import Dispute, DisputeStatus
-from shop.payments.models import Payment, Refund, RefundStatus
+from shop.payments.models import Claim, ClaimStatus, Payment, Refund, RefundStatus
 
 
 def checks() -> Iterator[Check]:
@@ -28,6 +28,16 @@ def checks() -> Iterator[Check]:
     yield (
         "Order {} has its money, but is neither paid nor flagged.",
         orders_where(~PAID, Order.total > 0, Order.total <= KEPT, Order.attention == ""),
+    )
+    on_hold = Order.status == OrderStatus.ON_HOLD
+    yield (
+        "Order {} is on hold, but has no money or no flag.",
+        orders_where(on_hold, ((KEPT <= 0) & (Order.total > 0)) | (Order.attention == "")),
+    )
+    waits = exists().where(Claim.order_id == Order.id, Claim.status == ClaimStatus.SUBMITTED)
+    yield (
+        "Order {} is being checked, but no payment of it waits for review.",
+        orders_where(Order.status == OrderStatus.IN_REVIEW, ~waits),
     )
     for model, name in (Payment, "payment"), (Refund, "refund"):
         foreign = exists().where(model.order_id == Order.id, model.currency != Order.currency)

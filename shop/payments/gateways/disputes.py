@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from shop.core.columns import CreatedAt, Minor
 from shop.core.scope import ShopRecord, every
-from shop.orders.flags import flag_order
+from shop.orders.flags import Flag, raise_flag
 from shop.orders.models import Order
 from shop.payments.gateways.attempts import Attempt
 from shop.payments.models import Refund
@@ -71,7 +71,5 @@ def open_disputes(order: Order) -> list[Dispute]:
 
 
 def flag_disputes(order: Order) -> None:
-    """Adds them to whatever else the order's flag says."""
     for dispute in open_disputes(order):
-        if dispute.news not in order.attention:
-            flag_order(order, f"{dispute.news} {order.attention}".strip())
+        raise_flag(order, Flag.DISPUTE, dispute.news, about=dispute.reference)

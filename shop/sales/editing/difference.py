@@ -39,7 +39,7 @@ def settle_difference(order: Order, reason: str, *, by: Actor | None) -> int:
         _reopen(order, reason, by)
     elif order.paid_at and order.total:
         issue_invoice(order)
-    elif not order.paid_at and surplus >= 0:
+    elif not order.paid_at and (surplus >= 0 or order.status is OrderStatus.ON_HOLD):
         settle(order, None, by=by, announce=False)
     elif order.awaits_advance:
         _follow_delivery(order)

@@ -6,7 +6,7 @@ from shop.audit.log import Actor
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.transactions import transaction
-from shop.orders.flags import unflag_order
+from shop.orders.flags import is_on_hold, lower_every_flag
 from shop.orders.models import Order
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
@@ -61,12 +61,14 @@ def add_note(order: Order, note: str, *, by: Actor) -> None:
 
 @transaction()
 def resolve_flag(order: Order, *, by: Actor) -> None:
-    """An order that was paid but could not be fulfilled is tried again, and may be flagged anew."""
+    """An order that is on hold is tried again, and may be flagged anew."""
     log_order(order, "order.flag_cleared", by=by, note=order.attention)
-    unflag_order(order)
+    was_on_hold = is_on_hold(order)
+    lower_every_flag(order)
     for credit in doubted_on(order):
         accept_doubt(credit, by=by)
-    if order.can_move_to(OrderStatus.PAID) and balance_of(order).kept >= order.total:
+    is_covered = order.can_move_to(OrderStatus.PAID) and balance_of(order).kept >= order.total
+    if is_covered or was_on_hold:
         settle(order, None, by=by)
 
 

@@ -15,7 +15,7 @@ from shop.core.scope import every, first
 from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order
-from shop.orders.status import OPEN, OrderStatus
+from shop.orders.status import UNDECIDED, OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import Attempt, Flow, withdraw_attempts
 from shop.payments.gateways.interface import GatewayDown, GatewayRefused, KeysRefused
@@ -42,7 +42,7 @@ _TRIES_TO_START = 5
 
 def open_renewal(subscription: Subscription) -> Order | None:
     renewals = (Order.subscription_id == subscription.id) & (Order.origin == Origin.RENEWAL)
-    return first(Order, renewals, Order.status.in_(OPEN))
+    return first(Order, renewals, Order.status.in_(UNDECIDED))
 
 
 def saved_card(subscription: Subscription) -> Mandate | None:

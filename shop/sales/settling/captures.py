@@ -10,7 +10,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every
 from shop.core.transactions import transaction
-from shop.orders.flags import flag_order
+from shop.orders.flags import Flag, flag_order, raise_flag  # noqa: F401
 from shop.orders.models import Order
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
@@ -47,7 +47,7 @@ def flag_mismatch(order: Order, captured: Captured) -> None:
         "Payment %(id)s at the gateway does not match this order, and was not booked.",
         id=captured.transaction_id,
     )
-    flag_order(order, problem)
+    raise_flag(order, Flag.WRONG_PAYMENT, problem, about=captured.transaction_id)
 
 
 @transaction()

@@ -13,6 +13,7 @@ from shop.coupons.eligibility import coupon_history
 from shop.coupons.faults import CouponRefused
 from shop.coupons.models import Coupon
 from shop.orders.models import Order, Origin
+from shop.orders.status import UNDECIDED
 from shop.sales.quoting.kitchen_room import require_room_for_meal
 from shop.sales.quoting.meal_slot import PastCutoff
 from shop.sales.quoting.plan_offer import plan_problem
@@ -38,7 +39,7 @@ def retake_holds(order: Order) -> None:
     if order.plan and (problem := plan_problem(order.plan, order.customer_id, order_id=order.id)):
         raise problem
     _require_coupon(order)
-    if order.origin is Origin.RENEWAL and not order.is_open:
+    if order.origin is Origin.RENEWAL and order.status not in UNDECIDED:
         raise Refusal(_("This renewal has lapsed. Resume the supply to get a new one."))
     if order.kitchen and order.meal_day and order.meal_window:
         if not order.kitchen.is_open(order.meal_day, order.meal_window):

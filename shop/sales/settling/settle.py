@@ -12,12 +12,11 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.transactions import transaction
-from shop.orders.flags import flag_order, unflag_order
+from shop.orders.flags import Flag, lower_flag, raise_flag
 from shop.orders.invoices import issue_invoice
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
 from shop.orders.status import OrderStatus
-from shop.orders.withdrawals import WITHDRAWN
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
 from shop.payments.models import Claim, ClaimStatus, Payment
@@ -64,7 +63,7 @@ def settle(
     """Book the receipt and, once the order is covered, grant what it bought.
 
     The same receipt a second time does nothing. Money is recorded even when the order can no
-    longer be honoured; the order is then flagged for staff.
+    longer be honoured; the order is then put on hold for staff.
     """
     if receipt and not _book(order, receipt, by):
         return
@@ -77,7 +76,9 @@ def settle(
     elif kept < order.total:
         _ask_for_the_rest(order, order.total - kept)
     elif problem := _obstacle(order):
-        flag_order(order, _("Paid, but not fulfilled: %(reason)s", reason=problem.message))
+        if claim := open_claim(order):
+            _close(claim)
+        _put_on_hold(order, _("Paid, but not fulfilled: %(reason)s", reason=problem.message))
     else:
         _complete(order, by, announce=announce)
         if kept > order.total:
@@ -126,13 +127,23 @@ def _obstacle(order: Order) -> Refusal | None:
     return None
 
 
+def _put_on_hold(order: Order, why: str) -> None:
+    """Nobody is asked to pay it, and it does not expire. A claim that waits is reviewed first."""
+    raise_flag(order, Flag.UNFULFILLED, why)
+    if order.is_open and open_claim(order) is None:
+        order.move_to(OrderStatus.ON_HOLD)
+        order.due_at = None
+        withdraw_attempts(order)
+
+
 def _ask_for_the_rest(order: Order, rest: int) -> None:
     # An order with money on it waits for the rest, or for staff; it does not expire.
     order.due_at, was_asked = None, order.awaits_advance
     follow_advance(order)
     if _obstacle(order):
-        flag_order(order, _("Part paid, but it can no longer be fulfilled."))
+        _put_on_hold(order, _("Part paid, but it can no longer be fulfilled."))
         return
+    lower_flag(order, Flag.UNFULFILLED)
     if open_claim(order) is None:
         order.move_to(OrderStatus.AWAITING_PAYMENT)
     if order.provider == CASH.key and not order.awaits_advance:
@@ -145,10 +156,8 @@ def _complete(order: Order, by: Actor | None, *, announce: bool) -> None:
     order.move_to(OrderStatus.PAID)
     order.paid_at, order.due_at = clock.now(), None
     order.awaits_call = order.awaits_advance = False
-    is_withdrawn = WITHDRAWN in order.attention
-    unflag_order(order)
-    if is_withdrawn:
-        order.attention = WITHDRAWN
+    lower_flag(order, Flag.UNFULFILLED)
+    lower_flag(order, Flag.GOODS_OUT)
     if order.total and (claim := open_claim(order)):
         _close(claim)
     subscription = grant(order)
@@ -170,7 +179,9 @@ def _close_missed_meal(order: Order) -> None:
         _close(claim)
     withdraw_order(order, reason, by=None)
     mail_about(order, "order_cancelled", reason=reason)
-    flag_order(order, _("Its money came after the meal's time, and is owed back."))
+    raise_flag(
+        order, Flag.MISSED_MEAL, _("Its money came after the meal's time, and is owed back.")
+    )
 
 
 def _close(claim: Claim) -> None:

@@ -7,7 +7,7 @@ from flask_babel import gettext as _
 from shop.audit.log import Actor
 from shop.catalog.kitchens import MealWindow
 from shop.core import clock
-from shop.orders.flags import flag_order, unflag_order
+from shop.orders.flags import Flag, is_on_hold, lower_flag, raise_flag
 from shop.orders.goods import cancel_units, still_to_send, still_with_customer
 from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order
@@ -41,7 +41,7 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
         require_undoubted(order)
     order.move_to(OrderStatus.CANCELLED)
     order.due_at = None
-    unflag_order(order)
+    lower_flag(order, Flag.UNFULFILLED)
     if claim := open_claim(order):
         claim.status, claim.reviewed_at = ClaimStatus.REJECTED, clock.now()
         claim.review_note = reason
@@ -56,10 +56,18 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
     elif kept := balance_of(order).kept:
         return_unused_money(order, kept, reason, by=by)
     if order.kind is OrderKind.GOODS and still_with_customer(order):
-        flag_order(order, _("Cancelled after it was sent. Say what came back."))
+        raise_flag(order, Flag.GOODS_OUT, _("Cancelled after it was sent. Say what came back."))
+    else:
+        lower_flag(order, Flag.GOODS_OUT)
     show_doubts(order)
     flag_disputes(order)
     close_withdrawals(order, by=by)
+
+
+def end_hold_if_repaid(order: Order, reason: str) -> None:
+    """Its money has gone back without staff, so they have nothing left to decide."""
+    if is_on_hold(order) and not balance_of(order).kept:
+        withdraw_order(order, reason, by=None)
 
 
 def was_never_cooked(order: Order) -> bool:

@@ -11,7 +11,7 @@ from shop.core.db import db
 from shop.core.money import round_half_up
 from shop.core.scope import first
 from shop.core.transactions import transaction
-from shop.orders.flags import flag_order, unflag_order
+from shop.orders.flags import Flag, lower_flag, raise_flag
 from shop.orders.goods import cancel_units, still_to_send
 from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
@@ -27,6 +27,7 @@ from shop.payments.refund_shares import all_shares, shares_by_amount
 from shop.pricing.rounding import spread
 from shop.sales.settling.grants import grant, grant_problem
 from shop.sales.settling.refund_records import left_to_refund, refund_shares, return_unused_money
+from shop.sales.settling.withdrawal import end_hold_if_repaid
 from shop.sales.undoing.staff_refunds import close_if_refunded
 
 
@@ -40,21 +41,21 @@ def take_dispute(attempt: Attempt, disputed: Disputed) -> None:
     )
     if (dispute.status, dispute.respond_by) == (status, disputed.respond_by):
         return
-    old_news = dispute.news if dispute.id else ""
     dispute.status, dispute.respond_by = status, disputed.respond_by
     db.session.add(dispute)
-    others, to_do = order.attention.replace(old_news, "").strip(), ""
+    to_do = ""
     booked = [r for r in balance_of(order).refunds if r.transaction_id == dispute.reference]
     if status is DisputeStatus.LOST and not booked:
         to_do = _lose(dispute)
     elif status is DisputeStatus.WON and booked:
         to_do = _reverse(dispute, booked)
     log_order(order, f"dispute.{status}", amount=dispute.amount, transaction_id=dispute.reference)
-    news = dispute.news if to_do or status is not DisputeStatus.WON else ""
-    if flag := " ".join(filter(None, (news, to_do, others))):
-        flag_order(order, flag)
+    if to_do or status is not DisputeStatus.WON:
+        raise_flag(order, Flag.DISPUTE, f"{dispute.news} {to_do}".strip(), about=dispute.reference)
     else:
-        unflag_order(order)
+        lower_flag(order, Flag.DISPUTE, about=dispute.reference)
+    if status in (DisputeStatus.WON, DisputeStatus.LOST):
+        lower_flag(order, Flag.REFUND_WAITS)
     for refund in balance_of(order).refunds:
         if (payout := payout_of(refund)) and payout.is_under_way:
             payout.check_now()
@@ -75,6 +76,7 @@ def _lose(dispute: Dispute) -> str:
         if order.status is OrderStatus.PAID and not balance_of(order).kept:
             cancel_units(order, still_to_send(order))
             close_if_refunded(order, reason, by=None)
+        end_hold_if_repaid(order, reason)
     return _("Some of it had been refunded already, so the customer has it twice.") if rest else ""
 
 

@@ -6,7 +6,7 @@ from flask_babel import gettext as _
 
 from shop.core.db import db
 from shop.core.transactions import transaction
-from shop.orders.flags import flag_order
+from shop.orders.flags import Flag, raise_flag
 from shop.orders.goods import cancel_units, still_to_send
 from shop.orders.models import Order
 from shop.orders.notices import log_order
@@ -32,7 +32,7 @@ from shop.sales.settling.refund_records import (
     return_unused_money,
 )
 from shop.sales.settling.revocation import revoke
-from shop.sales.settling.withdrawal import withdraw_order
+from shop.sales.settling.withdrawal import end_hold_if_repaid, withdraw_order
 from shop.sales.undoing.chargebacks import take_dispute
 
 # About a day.
@@ -48,7 +48,8 @@ def send_payout(payout: Payout) -> None:
         # It stays queued, so that nobody is asked to send it by hand.
         with transaction():
             payout.tries = min(payout.tries, _TRIES_TO_SEND // 2)
-            flag_order(payout.refund.order, _("Its refund waits, because the payment is disputed."))
+            waits = _("Its refund waits, because the payment is disputed.")
+            raise_flag(payout.refund.order, Flag.REFUND_WAITS, waits)
     except GatewayDown as error:
         with transaction():
             hopeless = isinstance(error, GatewayRefused) or payout.tries >= _TRIES_TO_SEND
@@ -135,7 +136,7 @@ def _advance(payout: Payout, returned: Returned) -> None:
                 theirs=returned.reference,
                 ours=refund.transaction_id,
             )
-            flag_order(refund.order, problem)
+            raise_flag(refund.order, Flag.WRONG_REFUND, problem, about=returned.reference)
 
 
 def _hand_to_staff(payout: Payout, reason: str) -> None:
@@ -167,11 +168,13 @@ def _new_refund(attempt: Attempt, returned: Returned) -> Refund | None:
         return None
     if not 0 < returned.amount <= balance.kept:
         problem = _("Refund %(id)s at the gateway is more than was left.", id=returned.reference)
-        flag_order(order, problem)
+        raise_flag(order, Flag.WRONG_REFUND, problem, about=returned.reference)
         return None
     rest = sum(each.amount for each in left)
     if returned.amount > rest:
-        return return_unused_money(order, returned.amount, reason)
+        unused = return_unused_money(order, returned.amount, reason)
+        end_hold_if_repaid(order, reason)
+        return unused
     if returned.amount < rest:
         return refund_shares(order, shares_by_amount(left, returned.amount), reason)
     refund = refund_shares(order, all_shares(left), reason)

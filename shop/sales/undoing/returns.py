@@ -9,7 +9,7 @@ from flask_babel import gettext as _
 from shop.audit.log import Actor
 from shop.core.errors import Refusal
 from shop.core.transactions import transaction
-from shop.orders.flags import unflag_order
+from shop.orders.flags import Flag, lower_flag
 from shop.orders.goods import return_units, still_to_send, still_with_customer
 from shop.orders.models import Order
 from shop.orders.notices import log_order, mail_about
@@ -25,7 +25,6 @@ from shop.sales.undoing.cancel import cancel_order
 from shop.sales.undoing.crediting import credit, still_charged
 from shop.sales.undoing.exchanges import Exchange, price_drops, send_instead
 from shop.sales.undoing.staff_refunds import close_if_refunded
-from shop.transfers.doubts import show_doubts
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,8 +82,7 @@ def take_back(
     if order.status is OrderStatus.CANCELLED:
         if exchanges:
             raise Refusal(_("This order is cancelled, so take a new order instead."))
-        unflag_order(order)
-        show_doubts(order)
+        lower_flag(order, Flag.GOODS_OUT)
         return None
 
     replacement = None

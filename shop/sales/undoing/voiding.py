@@ -8,7 +8,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import first, one
 from shop.core.transactions import transaction
-from shop.orders.flags import flag_order, unflag_order
+from shop.orders.flags import Flag, lower_flag, raise_flag
 from shop.orders.goods import still_with_customer
 from shop.orders.invoices import issue_credit_note
 from shop.orders.models import Order, Origin
@@ -151,7 +151,9 @@ def has_later_renewal(order: Order) -> bool:
 
 
 def _await_payment(order: Order, reason: str) -> None:
-    unflag_order(order)
+    lower_flag(order, Flag.UNFULFILLED)
+    if order.status is OrderStatus.ON_HOLD:
+        order.move_to(OrderStatus.AWAITING_PAYMENT if order.holding else OrderStatus.REJECTED)
     _flag_if_sent(order)
     if order.is_open:
         # Goods that have gone, or money that has come, keep an order from expiring.
@@ -166,7 +168,7 @@ def _await_payment(order: Order, reason: str) -> None:
 
 def _flag_if_sent(order: Order) -> None:
     if still_with_customer(order) and not (order.is_open and order.provider == CASH.key):
-        flag_order(order, _("Shipped, but its payment was undone."))
+        raise_flag(order, Flag.GOODS_OUT, _("Shipped, but its payment was undone."))
 
 
 def take_back_grant(order: Order, reason: str, by: Actor) -> None:

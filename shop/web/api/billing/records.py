@@ -27,6 +27,7 @@ STATUSES: dict[OrderStatus, shapes.RequestStatus] = {
     OrderStatus.IN_REVIEW: "pending_verification",
     OrderStatus.PAID: "completed",
     OrderStatus.REJECTED: "rejected",
+    OrderStatus.ON_HOLD: "rejected",
     OrderStatus.CANCELLED: "rejected",
     OrderStatus.EXPIRED: "rejected",
 }

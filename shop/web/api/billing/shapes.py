@@ -167,7 +167,7 @@ class PastRequest(Output):
     id: str
     status: RequestStatus
     order_status: str = Field(
-        description="Tells a cancelled or expired request from a rejected one."
+        description="Tells a request that is cancelled, expired or on hold from a rejected one."
     )
     amount: Number
     currency: str
