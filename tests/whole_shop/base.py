@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
+from itertools import count
 
 import time_machine
 from hypothesis import strategies as st
@@ -44,9 +45,20 @@ class Base(RuleBasedStateMachine):
             fit_out()
         self._open.enter_context(self.install.shop(SLUG))
         self.staff = user("admin")
-        self.customers = [new_user(name, phone=f"+880171100000{n}") for n, name in enumerate("abc")]
+        self._people = count()
+        self.customers = [self.new_customer() for _each in range(3)]
         self._last_demo_order = db.session.scalar(select(func.max(Order.id)))
-        self.orders = []
+        self.orders, self._flagged = [], set()
+
+    def new_customer(self):
+        number = next(self._people)
+        return new_user(f"buyer{number}", phone=f"+88017110000{number:02}")
+
+    def was_flagged(self, order):
+        return bool(order.attention) or order.id in self._flagged
+
+    def sweep(self):
+        """What the worker does every minute. Each part adds its own."""
 
     def teardown(self):
         self._open.close()
@@ -70,6 +82,7 @@ class Base(RuleBasedStateMachine):
         """Each part that keeps an account of its own brings it up to date, and compares."""
         db.session.rollback()
         self.orders = every(Order, Order.id > self._last_demo_order)
+        self._flagged |= {order.id for order in self.orders if order.attention}
 
     @invariant()
     def the_books_are_clean(self):

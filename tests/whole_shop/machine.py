@@ -5,12 +5,13 @@ from collections import Counter
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
+from tests.whole_shop.cards import CardRules
 from tests.whole_shop.edits import EditRules
 from tests.whole_shop.meals import MealRules
 from tests.whole_shop.merchant import MerchantRules
 from tests.whole_shop.messages import MessageRules
-from tests.whole_shop.ordering import OrderingRules
 from tests.whole_shop.plans import PlanRules
+from tests.whole_shop.rights import RightsRules
 
 STEPS_PER_RUN = 50
 
@@ -19,7 +20,9 @@ def run_whole_shop(install, *, runs, with_seed=1, shrink=False):
     """Gives a count of what was done. Each run starts from a fresh shop."""
 
     @seed(with_seed)
-    class WholeShop(OrderingRules, EditRules, MessageRules, PlanRules, MealRules, MerchantRules):
+    class WholeShop(
+        CardRules, EditRules, MessageRules, PlanRules, MealRules, MerchantRules, RightsRules
+    ):
         pass
 
     WholeShop.install, WholeShop.tally = install, Counter()

@@ -35,9 +35,12 @@ class MerchantRules(Base):
             self.time.shift(timedelta(hours=hours))
         if swept:
             with self.attempt("sweep"):
-                for task in (expire_due, send_reminders, make_renewals, report_old_claims):
-                    task()
-                book_standing_orders()
+                self.sweep()
+
+    def sweep(self):
+        for task in (expire_due, send_reminders, make_renewals, report_old_claims):
+            task()
+        book_standing_orders()
 
     def _in_bulk(self, what, sold):
         how = (Action.ADD_STOCK, 3) if what == "restock" else (Action.LOWER_PRICE, Decimal("12.5"))

@@ -15,7 +15,7 @@ from shop.payments.balance import balance_of
 from shop.payments.models import Claim, Payment, Refund
 from shop.payments.review_queue import open_claim
 from shop.sales.fulfilling.fulfilment import record_transfer, resolve_flag
-from shop.sales.paying.cash import cash_due, record_cash
+from shop.sales.paying.cash import cash_due, record_cash, record_cash_in_hand
 from shop.sales.paying.claims import Transfer, approve_claim, reject_claim, submit_claim
 from shop.sales.settling.refund_records import close_refund
 from shop.sales.undoing.voiding import void_payment
@@ -109,8 +109,9 @@ class MoneyRules(Base):
     @with_an_order(in_review)
     @rule(pick=picks)
     def reject(self, pick):
-        with self.attempt("reject"):
-            reject_claim(open_claim(self.order(in_review, pick)), by=self.staff, reason="No")
+        if claim := open_claim(self.order(in_review, pick)):
+            with self.attempt("reject"):
+                reject_claim(claim, by=self.staff, reason="No")
 
     @with_an_order(awaits_money)
     @rule(pick=picks, slip=st.sampled_from([1, 10]), part=st.sampled_from([1, 2]))
@@ -122,6 +123,14 @@ class MoneyRules(Base):
             else:
                 wire = self.send(order, max(1, balance_of(order).due // part))
                 record_transfer(order, "bkash", wire.amount * slip, wire.id, by=self.staff)
+
+    @with_an_order(awaits_money)
+    @rule(pick=picks, part=st.sampled_from([1, 1, 2]))
+    def pay_at_the_counter(self, pick, part):
+        order = self.order(awaits_money, pick)
+        due = balance_of(order).due
+        with self.attempt("cash at the counter"):
+            record_cash_in_hand(order, due // part, by=self.staff, due_seen=due)
 
     @with_an_order(lambda order: order.paid_at or order.due_at is None)
     @rule(pick=picks)
@@ -156,9 +165,9 @@ class MoneyRules(Base):
             )
             if booking[-1].actor_id is None:
                 self.tally["settled by itself"] += 1
-                self._check_automatic(payment)
+                self.check_automatic(payment)
 
-    def _check_automatic(self, payment):
+    def check_automatic(self, payment):
         wire = self.wires.get(payment.key)
         assert wire and wire.amount == payment.amount, "settled on money that never came"
         assert not wire.reversal_is_known, "settled on money that went back"
