@@ -11,6 +11,7 @@ from time import monotonic
 import requests
 
 import shop
+from benchmarks.release import run_in, unpacked_release
 from benchmarks.shopper import Shopper
 from tests.support.postgres import Postgres, find_programs
 from tests.support.processes import descendants_of, resident_megabytes
@@ -69,9 +70,16 @@ def measure(name, database_url):
             )
 
 
-if __name__ == "__main__":
-    # As pip does when it installs.
+def compile_shop():
+    """As pip does when it installs."""
     compileall.compile_dir(Path(shop.__file__).parent, quiet=True)
+
+
+if __name__ == "__main__":
+    compile_shop()
+    with unpacked_release("load", "shopper") as release:
+        code = "from benchmarks.load import *; compile_shop(); measure('The release, SQLite', '')"
+        print(run_in(release, code), end="")
     measure("SQLite", "")
     if programs := find_programs():
         postgres = Postgres(programs, durable=True)

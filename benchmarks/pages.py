@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from benchmarks.repricing import measure
+from benchmarks.repricing import report_with_the_release
 from shop.carts.store import open_cart, save_selection
 from tests.support.shopping import goods, user
 from tests.support.visitor import Visitor
@@ -31,6 +31,4 @@ def prepare(install):
 
 
 if __name__ == "__main__":
-    _cpu, costs = measure(prepare)
-    for name, cost in costs.items():
-        print(f"{name}: {cost}")
+    report_with_the_release(prepare, "pages")

@@ -1,4 +1,4 @@
-"""CPU and SQL statements for a re-price and an order, beside an empty Flask POST with CSRF."""
+"""CPU and SQL statements for a re-price, beside an empty Flask POST with CSRF."""
 
 from contextlib import closing
 from itertools import cycle
@@ -11,6 +11,7 @@ from flask import Flask
 from flask_wtf import CSRFProtect
 from flask_wtf.csrf import generate_csrf
 
+from benchmarks.release import RELEASE, run_in, unpacked_release
 from shop.carts.store import open_cart, save_selection
 from shop.catalog.models import Product, Variant
 from tests.support.install import Install
@@ -65,24 +66,30 @@ def prepare(install):
         for number in range(49):
             variants = [Variant(price=999 + number, stock=1000)]
             save(Product(title=f"Product {number}", slug=f"p{number}", variants=variants))
-    return {5: repricing(install, "member", 5), 50: repricing(install, "customer", 50)}
+    return {
+        "5 lines": repricing(install, "member", 5),
+        "50 lines": repricing(install, "customer", 50),
+    }
 
 
-def measure(prepare):
-    """For each call that `prepare` makes: its milliseconds of CPU, and a line about its cost."""
+def report(prepare):
     with TemporaryDirectory() as folder, closing(Install(Path(folder), "")) as install:
-        calls = prepare(install)
-        cpu, costs = cpu_milliseconds({"baseline": baseline(), **calls}), {}
+        calls = {name: call for name, call in prepare(install).items() if call().status_code != 404}
+        cpu = cpu_milliseconds({"baseline": baseline(), **calls})
         print(f"Baseline: {cpu['baseline']:.2f} ms of CPU")
         for name, call in calls.items():
             with install.app.app_context(), statements() as seen:
                 call()
             times = cpu[name] / cpu["baseline"]
-            costs[name] = f"{len(seen)} statements, {cpu[name]:.2f} ms, {times:.1f} x baseline"
-    return cpu, costs
+            print(f"{name}: {len(seen)} statements, {cpu[name]:.2f} ms, {times:.1f} x baseline")
+
+
+def report_with_the_release(prepare, module):
+    report(prepare)
+    with unpacked_release("repricing", module) as folder:
+        code = f"from benchmarks import {module}, repricing; repricing.report({module}.prepare)"
+        print(f"Release {RELEASE}", run_in(folder, code), sep="\n", end="")
 
 
 if __name__ == "__main__":
-    cpu, costs = measure(prepare)
-    for lines, cost in costs.items():
-        print(f"Re-price, {lines} lines: {cost}, {cpu[lines] / cpu[5]:.1f} x 5 lines")
+    report_with_the_release(prepare, "repricing")

@@ -61,7 +61,10 @@ class Shopper:
         assert answer.status_code == 303 or self.sign_in(email)
 
     def add(self, slug):
-        self.get(f"/products/{slug}")
+        self.add_from(self.get(f"/products/{slug}"))
+
+    def add_from(self, page):
+        self.page = page
         chosen = re.search(r'name="variant" value="(\d+)"', self.page)[1]
         self.post("/cart/items", variant=chosen, quantity="1")
 
