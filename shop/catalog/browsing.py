@@ -2,8 +2,9 @@
 
 from collections.abc import Collection
 from enum import StrEnum
+from functools import cache, lru_cache
 
-from sqlalchemy import ColumnExpressionArgument, Select, Subquery, func, literal, select, union_all
+from sqlalchemy import ColumnExpressionArgument, Select, bindparam, func, literal, select, union_all
 from sqlalchemy.orm import defer, joinedload, selectinload
 
 from shop.catalog.kitchens import Kitchen
@@ -11,8 +12,8 @@ from shop.catalog.models import Category, Listing, Product, Variant
 from shop.catalog.search.finding import Conditions, ranks
 from shop.core.db import db
 from shop.core.errors import NotFound
-from shop.core.paging import Page, page_of
-from shop.core.scope import every, first
+from shop.core.paging import Page, page_of, paged, read_page
+from shop.core.scope import first, prepared
 
 PAGE_SIZE = 12
 
@@ -24,6 +25,12 @@ _FOR_CARDS = select(Product).options(
     defer(Product.description_html),
     defer(Product.description_typed),
     defer(Product.search_text),
+)
+_CATEGORIES = prepared(select(Category).order_by(Category.position, Category.id))
+_GOODS_AT = prepared(
+    select(Product)
+    .where(ON_SALE, IS_GOODS, Product.slug == bindparam("slug"))
+    .options(joinedload(Product.variants))
 )
 
 
@@ -47,7 +54,7 @@ def _on_sale(*conditions: ColumnExpressionArgument[bool]) -> Select[Product]:
 
 
 def categories() -> list[Category]:
-    return every(Category, order_by=Category.position)
+    return list(db.session.scalars(_CATEGORIES))
 
 
 def matching(search: str) -> list[ColumnExpressionArgument[bool]]:
@@ -63,20 +70,33 @@ def browse(
     in_stock: bool = False,
 ) -> Page[Product]:
     """With no other order asked for, the best matches come first."""
-    wanted: Conditions = [ON_SALE, IS_GOODS]
-    wanted += [Product.category_id == category.id] if category else []
-    wanted += [IN_STOCK] if in_stock else []
-    query = _FOR_CARDS
-    found = ranks(search)
+    category_id = category.id if category else None
+    if not search.strip():
+        return read_page(_shelf(category_id, in_stock, sort, page), page, PAGE_SIZE)
+    wanted, found = _wanted(category_id, in_stock), ranks(search)
     if sort or len(found) == 1:
-        query = query.where(*wanted, *found[-1]).order_by(*_ORDERS[sort])
+        query = _FOR_CARDS.where(*wanted, *found[-1]).order_by(*_ORDERS[sort])
     else:
-        best = _best([[*wanted, *rank] for rank in found], max(page, 1) * PAGE_SIZE + 1)
-        query = query.join(best, best.c.id == Product.id).order_by(best.c.rank, Product.id)
+        query = _ranked([[*wanted, *rank] for rank in found], max(page, 1) * PAGE_SIZE + 1)
     return page_of(query, page, PAGE_SIZE)
 
 
-def _best(found: list[Conditions], count: int) -> Subquery:
+def _wanted(category_id: int | None, in_stock: bool) -> Conditions:
+    wanted: Conditions = [ON_SALE, IS_GOODS]
+    wanted += [Product.category_id == category_id] if category_id else []
+    return [*wanted, IN_STOCK] if in_stock else wanted
+
+
+@lru_cache(maxsize=128)
+def _shelf(
+    category_id: int | None, in_stock: bool, sort: Sort | None, page: int
+) -> Select[Product]:
+    """The statement is kept, and not its rows: building it costs more than running it."""
+    query = _FOR_CARDS.where(*_wanted(category_id, in_stock)).order_by(*_ORDERS[sort])
+    return prepared(paged(query, page, PAGE_SIZE))
+
+
+def _ranked(found: list[Conditions], count: int) -> Select[Product]:
     """The first `count` overall are among the first `count` of each rank."""
     firsts = (
         select(Product.id, literal(number).label("rank")).where(*rank).order_by(Product.id)
@@ -84,7 +104,14 @@ def _best(found: list[Conditions], count: int) -> Subquery:
     )
     every_rank = union_all(*(select(each.limit(count).subquery()) for each in firsts)).subquery()
     ranked = select(every_rank.c.id, func.min(every_rank.c.rank).label("rank"))
-    return ranked.group_by(every_rank.c.id).subquery()
+    best = ranked.group_by(every_rank.c.id).subquery()
+    return _FOR_CARDS.join(best, best.c.id == Product.id).order_by(best.c.rank, Product.id)
+
+
+def goods_at(slug: str) -> Product:
+    if (product := db.session.scalars(_GOODS_AT, {"slug": slug}).unique().one_or_none()) is None:
+        raise NotFound
+    return product
 
 
 def product_on_sale(*conditions: ColumnExpressionArgument[bool]) -> Product:
@@ -112,13 +139,14 @@ def suggestions(
     besides: Collection[int], *, category_id: int | None = None, count: int = 4
 ) -> list[Product]:
     """Other goods that are in stock, from the same category first."""
-    others = _FOR_CARDS.where(ON_SALE, IS_GOODS, IN_STOCK).order_by(Product.id).limit(count)
-    found: list[Product] = []
-    if category_id:
-        related = others.where(Product.category_id == category_id, Product.id.not_in(besides))
-        found += db.session.scalars(related).unique()
-    if len(found) < count:
-        found += db.session.scalars(
-            others.where(Product.id.not_in([*besides, *(p.id for p in found)]))
-        ).unique()
-    return found[:count]
+    wanted = {"besides": list(besides), "category_id": category_id}
+    return list(db.session.scalars(_suggested(count, bool(category_id)), wanted).unique())
+
+
+@cache
+def _suggested(count: int, by_category: bool) -> Select[Product]:
+    others = [ON_SALE, IS_GOODS, IN_STOCK, Product.id.not_in(bindparam("besides", expanding=True))]
+    if not by_category:
+        return prepared(_FOR_CARDS.where(*others).order_by(Product.id).limit(count))
+    related = [*others, Product.category_id == bindparam("category_id")]
+    return prepared(_ranked([related, others], count).limit(count))

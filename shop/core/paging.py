@@ -19,10 +19,17 @@ class Page(Generic[Row]):
 
 
 def page_of(query: Select[Row], number: int, size: int) -> Page[Row]:
-    """Reads one row more instead of counting, so the cost does not grow with the table."""
-    number = max(number, 1)
-    rows = db.session.scalars(query.limit(size + 1).offset((number - 1) * size)).unique().all()
-    return Page(rows[:size], number, has_next=len(rows) > size)
+    return read_page(paged(query, number, size), number, size)
+
+
+def paged(query: Select[Row], number: int, size: int) -> Select[Row]:
+    """Asks for one row more instead of counting, so the cost does not grow with the table."""
+    return query.limit(size + 1).offset((max(number, 1) - 1) * size)
+
+
+def read_page(query: Select[Row], number: int, size: int) -> Page[Row]:
+    rows = db.session.scalars(query).unique().all()
+    return Page(rows[:size], max(number, 1), has_next=len(rows) > size)
 
 
 def count_of(query: Select[Any]) -> int:

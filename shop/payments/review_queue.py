@@ -2,15 +2,22 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import Select, or_, select
+from sqlalchemy import Select, bindparam, or_, select
 from sqlalchemy.orm import contains_eager, joinedload
 
 from shop.core.db import db
-from shop.core.scope import every, first
+from shop.core.scope import every, first, prepared
 from shop.orders.finding import order_matches
 from shop.orders.models import Order
 from shop.payments.models import Claim, ClaimStatus
 from shop.payments.transaction_ids import transaction_key
+
+_WITH_KEYS = prepared(
+    select(Claim)
+    .where(Claim.key.in_(bindparam("keys", expanding=True)))
+    .options(joinedload(Claim.order, innerjoin=True))
+    .order_by(Claim.id)
+)
 
 
 def waiting_claims(search: str = "") -> Select[Claim]:
@@ -38,8 +45,7 @@ def claims_of(order_id: int) -> list[Claim]:
 
 def twins_of(claims: Sequence[Claim]) -> dict[int, list[Claim]]:
     """For each claim, the other claims that carry its transaction id."""
-    same_id = select(Claim).where(Claim.key.in_({claim.key for claim in claims})).order_by(Claim.id)
     by_key: dict[str, list[Claim]] = {}
-    for other in db.session.scalars(same_id.options(joinedload(Claim.order, innerjoin=True))):
+    for other in db.session.scalars(_WITH_KEYS, {"keys": [claim.key for claim in claims]}):
         by_key.setdefault(other.key, []).append(other)
     return {c.id: [twin for twin in by_key[c.key] if twin.id != c.id] for c in claims}

@@ -1,13 +1,27 @@
 """Which plans are on sale, and which of a plan's prices applies."""
 
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import joinedload
+
 from shop.core.db import db
-from shop.core.scope import every, first
+from shop.core.scope import first, prepared
 from shop.plans.models import FREE_PLAN_KEY, MANUAL_PRICE, Interval, Plan, PlanKind, PlanPrice
+
+_ON_SALE = prepared(
+    select(Plan)
+    .where(~Plan.archived)
+    .options(joinedload(Plan.prices))
+    .order_by(Plan.position, Plan.id)
+)
+_ONE_ON_SALE = _ON_SALE.where(Plan.id == bindparam("id"))
 
 
 def plans_on_sale(kind: PlanKind | None = None) -> list[Plan]:
-    of_kind = [Plan.kind == kind] if kind else []
-    return every(Plan, ~Plan.archived, *of_kind, order_by=Plan.position)
+    return [plan for plan in db.session.scalars(_ON_SALE).unique() if kind in (None, plan.kind)]
+
+
+def plan_on_sale(plan_id: int) -> Plan | None:
+    return db.session.scalars(_ONE_ON_SALE, {"id": plan_id}).unique().one_or_none()
 
 
 def price_for(plan: Plan, interval: Interval, country: str, provider: str) -> PlanPrice | None:

@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from urllib.parse import urlsplit
 
 from sqlalchemy import ColumnExpressionArgument, select
+from sqlalchemy.orm import object_session
 
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS, shop_scope
@@ -29,8 +30,8 @@ def shop_if_any() -> Shop | None:
 def inside(shop: Shop) -> Iterator[Shop]:
     """Work in one shop. Its settings are read once and are not saved from here."""
     for record in (*shop.payment_methods, shop):
-        if record in db.session:
-            db.session.expunge(record)
+        if session := object_session(record):
+            session.expunge(record)
     previous = _shop.set(shop)
     try:
         with shop_scope(shop.id):

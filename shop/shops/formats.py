@@ -17,7 +17,7 @@ _ENGLISH = {"US": "en_US", "IN": "en_IN", "BD": "en_IN"}
 
 def language() -> str:
     # A page asks a hundred times, so Flask-Babel's own note of the answer is tried first.
-    noted = g.get("_flask_babel") if has_app_context() else None
+    noted = vars(g._get_current_object()).get("_flask_babel") if has_app_context() else None
     locale = getattr(noted, "babel_locale", None) or get_locale()
     return locale.language if locale else "en"
 

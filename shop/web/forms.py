@@ -3,25 +3,38 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from functools import cache
 from typing import Any, TypeVar
 
+from babel.support import NullTranslations, Translations
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import lazy_gettext as _l
 from flask_wtf import FlaskForm
 from wtforms import EmailField, FileField, PasswordField, StringField, TelField, TextAreaField
+from wtforms.i18n import messages_path
 from wtforms.validators import DataRequired, InputRequired, Length
 
 from shop.core.errors import Refusal, TooManyAttempts
 from shop.core.text import one_line
+from shop.shops.formats import language
 
 Option = TypeVar("Option", bound=StrEnum)
+
+
+@cache
+def _built_in_messages(code: str) -> NullTranslations:
+    """Flask-WTF would read their file again in every request."""
+    return Translations.load(messages_path(), [code], domain="wtforms")
 
 
 class Form(FlaskForm):
     class Meta:
         # Checked for every page before the view runs.
         csrf = False
+
+        def get_translations(self, form: object) -> NullTranslations:
+            return _built_in_messages(language())
 
     http_status = 200
 

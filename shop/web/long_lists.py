@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, cast
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from wtforms import SelectField
 from wtforms.fields.choices import SelectChoice
 from wtforms.widgets import html_params
 
 
 def option_tags(choices: Iterable[tuple[str, str]], chosen: str | None) -> Markup:
-    plain = Markup('<option value="{}">').format(chosen)
-    selected = Markup('<option selected value="{}">').format(chosen)
-    return _drawn(tuple(choices)).replace(plain, selected, 1)
+    value = f'value="{escape(chosen)}">'
+    drawn = str(_drawn(tuple(choices))).replace(f"<option {value}", f"<option selected {value}", 1)
+    return Markup(drawn)  # noqa: S704
 
 
 def long_select(field: SelectField, **attributes: Any) -> Markup:

@@ -21,6 +21,7 @@ from shop.payments.providers import provider_label
 from shop.shops import formats, phrases
 from shop.shops.current import current_shop, shop_if_any, shop_url
 from shop.vouchers.ledger import vouchers_lost_by
+from shop.web.drawn_once import drawn_once, url_for
 from shop.web.labels import label
 from shop.web.long_lists import option_tags
 from shop.web.responses import url_with, wants_fragment
@@ -72,12 +73,14 @@ def install(app: Flask) -> None:
         language=formats.language,
         address_lines=address_lines,
         country_names=formats.country_names,
+        drawn_once=drawn_once,
         new_uid=new_uid,
         option_tags=option_tags,
         public_url=public_url,
         public_picture_url=public_picture_url,
         sum_rows=sum_rows,
         tax_name=tax_name,
+        url_for=url_for,
         url_with=url_with,
         viewer=viewer,
         vouchers_lost_by=vouchers_lost_by,
@@ -91,6 +94,8 @@ def _for_customers(translate: Callable[[str], str]) -> Callable[[str], str]:
     """Staff read the shop's words as they were typed, also in what both are shown."""
 
     def as_filter(text: str) -> str:
+        if not ((shop := shop_if_any()) and shop.phrases_stamp):
+            return text
         in_office = has_request_context() and (request.blueprint or "").startswith("admin")
         return text if in_office else translate(text)
 

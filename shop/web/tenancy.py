@@ -6,18 +6,17 @@ from contextlib import ExitStack
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask, g, request
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam
 
-from shop.core.db import db
-from shop.core.scope import ALL_SHOPS
 from shop.shops.current import inside
 from shop.shops.hosts import answers_at
 from shop.shops.models import Shop
+from shop.shops.remembered import read_shop, settings_where
 
 SLUG_KEY = "tillside.slug"
 _UNDER_SHOP = re.compile(r"/s/([a-z0-9-]{1,40})(/.*)?", re.DOTALL)
-_BY_SLUG = select(Shop).where(Shop.slug == bindparam("name")).execution_options(**ALL_SHOPS)
-_BY_HOST = select(Shop).where(answers_at(bindparam("name"))).execution_options(**ALL_SHOPS)
+_BY_SLUG = settings_where(Shop.slug == bindparam("name"))
+_BY_HOST = settings_where(answers_at(bindparam("name")))
 
 
 class _ShopPrefix:
@@ -40,14 +39,14 @@ def install(app: Flask) -> None:
 
 
 def shop_with_slug(slug: str) -> Shop | None:
-    return db.session.scalars(_BY_SLUG, {"name": slug}).unique().one_or_none()
+    return read_shop(_BY_SLUG, name=slug)
 
 
 def addressed_shop() -> Shop | None:
     if slug := request.environ.get(SLUG_KEY):
         return shop_with_slug(slug)
     host = request.host.partition(":")[0].lower()
-    return db.session.scalars(_BY_HOST, {"name": host}).unique().one_or_none()
+    return read_shop(_BY_HOST, name=host)
 
 
 def enter_shop(shop: Shop) -> None:

@@ -13,7 +13,7 @@ from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
 from shop.payments.providers import Provider, enabled_providers
 from shop.plans.models import MANUAL_PRICE, Interval, Plan, PlanKind, PlanPrice, PlanSnapshot
-from shop.plans.offers import plans_on_sale, price_for
+from shop.plans.offers import plan_on_sale, plans_on_sale, price_for
 from shop.pricing.basket import Item
 from shop.sales.quoting.lines import Line
 from shop.shops.current import current_shop
@@ -49,7 +49,7 @@ class PlanOffer:
 
 
 def plan_offer(choice: PlanChoice, country: str, provider_key: str) -> PlanOffer:
-    plan = first(Plan, Plan.id == choice.plan_id, ~Plan.archived)
+    plan = plan_on_sale(choice.plan_id)
     offer = plan and offer_of(plan, choice, country, provider_key)
     if not offer:
         raise PlanUnavailable

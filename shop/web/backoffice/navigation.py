@@ -1,13 +1,13 @@
 """The back office's menu: what this shop uses, and this member of staff may open."""
 
 from dataclasses import dataclass
-from functools import cache
 
-from flask import request, url_for
+from flask import request
 
 from shop.shops.features import Feature
 from shop.web.access import PageRule, rule_of
 from shop.web.backoffice.office_state import office_state
+from shop.web.drawn_once import url_for
 from shop.web.sessions import signed_in_user
 
 _MENU = {
@@ -93,7 +93,7 @@ def sections() -> list[tuple[str, list[Link]]]:
         return bool(used) and may_open(endpoint)
 
     groups = {
-        heading: [Link(links[e], _url(e), is_here(e), e) for e in links if is_shown(e)]
+        heading: [Link(links[e], url_for(e), is_here(e), e) for e in links if is_shown(e)]
         for heading, links in _MENU.items()
     }
     return [(heading, links) for heading, links in groups.items() if links]
@@ -104,13 +104,3 @@ def may_open(endpoint: str) -> bool:
     return isinstance(rule, PageRule) and (
         not rule.permission or signed_in_user().can(rule.permission)
     )
-
-
-def _url(endpoint: str) -> str:
-    return request.script_root + _path(endpoint)
-
-
-@cache
-def _path(endpoint: str) -> str:
-    """The same in every shop, and dear to build thirty times a page."""
-    return url_for(endpoint).removeprefix(request.script_root)

@@ -1,4 +1,5 @@
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from flask import request
@@ -25,6 +26,11 @@ _LOCAL_LABELS = {
 }
 
 
+@cache
+def _countries(_language: str) -> list[SelectChoice]:
+    return [SelectChoice(*pair) for pair in country_names().items()]
+
+
 class AddressForm(Form):
     """As the address's country writes it, where the shop checks addresses or prices by them."""
 
@@ -47,9 +53,9 @@ class AddressForm(Form):
         shop = current_shop()
         reached = {shop.country} if home_only else countries_reached()
         self.country.choices = [
-            SelectChoice(code, name)
-            for code, name in country_names().items()
-            if not reached or code in reached or code == also_in
+            choice
+            for choice in _countries(language())
+            if not reached or choice.value in reached or choice.value == also_in
         ]
         country = self.country.data = self.country.data or shop.country
         self.is_checked = shop.checks_details

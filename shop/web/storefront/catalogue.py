@@ -1,24 +1,22 @@
-from collections.abc import Sequence
-
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from shop.catalog.browsing import IS_GOODS, Sort, browse, categories, product_on_sale, suggestions
+from shop.catalog.browsing import Sort, browse, categories, goods_at, suggestions
 from shop.catalog.markup import to_html
-from shop.catalog.models import Product
 from shop.core.text import whole_number
-from shop.sales.quoting.member_prices import member_prices
 from shop.sales.quoting.plan_offer import first_offers
 from shop.shops.current import find_shops, shop_if_any, shop_url
 from shop.shops.phrases import translation_of
 from shop.web.access import PageRule, public
 from shop.web.forms import chosen
 from shop.web.responses import go_to, page_number, page_or_fragment
-from shop.web.sessions import viewer
+from shop.web.storefront.cards import cards_of, prices_for_member
 from shop.web.storefront.navigation import navigation
 from shop.web.storefront.pickers import Pickers
 
 blueprint = Blueprint("catalogue", __name__)
+blueprint.add_app_template_global(cards_of)
+blueprint.add_app_template_global(prices_for_member)
 
 
 @blueprint.get("/")
@@ -50,7 +48,7 @@ def home() -> ResponseReturnValue:
 @blueprint.get("/products/<slug>")
 @public
 def product(slug: str) -> ResponseReturnValue:
-    found = product_on_sale(Product.slug == slug, IS_GOODS)
+    found = goods_at(slug)
     pickers = Pickers(found)
     description = translation_of(found.description_html)
     return render_template(
@@ -61,12 +59,6 @@ def product(slug: str) -> ResponseReturnValue:
         description=to_html(description) if description else found.description_html,
         suggested=suggestions([found.id], category_id=found.category_id),
     )
-
-
-@blueprint.app_template_global()
-def prices_for_member(products: Sequence[Product]) -> dict[int, int]:
-    user = viewer()
-    return member_prices(products, user.id) if user and navigation().has_member_prices else {}
 
 
 def _list_shops() -> ResponseReturnValue:

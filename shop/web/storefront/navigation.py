@@ -68,7 +68,8 @@ def navigation() -> Navigation:
     if "navigation" not in g:
         user = viewer()
         whose = {"customer_id": user and user.id, "token": None if user else session.get(CART_KEY)}
-        *offered, cart, pages, tier, meals, _shop = db.session.execute(_FACTS, whose).one()
+        facts = db.session.connection().execute(_FACTS, whose).one()
+        *offered, cart, pages, tier, meals, _shop = facts
         goods, kitchens, memberships, meal_plans = map(bool, offered)
         links = sorted(page.split(" ", 1) for page in pages.split("\n")) if pages else []
         units = cart.units if cart else 0
