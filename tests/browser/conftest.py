@@ -4,12 +4,13 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.driving import CHROMIUM_FLAGS, PHONE
-from tests.support.server import Server
+from tests.browser.shared_server import SharedServer
+from tests.support.mail_server import MailServer
 
 expect.set_options(timeout=20_000)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     if (path := next(filter(None, map(shutil.which, names)), None)) is None:
@@ -20,11 +21,34 @@ def chromium():
         browser.close()
 
 
+@pytest.fixture(scope="package")
+def mail_server():
+    with MailServer() as server:
+        yield server
+
+
 @pytest.fixture
-def server(chromium, tmp_path, database_url, smtp):
-    settings = {"DATABASE_URL": database_url, "SMTP_URL": smtp.url, "SHOP_SWEEP_SECONDS": "1"}
-    with Server(tmp_path, "--demo", **settings) as running:
+def smtp(mail_server):
+    mail_server.received.clear()
+    return mail_server
+
+
+@pytest.fixture(scope="package")
+def shared_server(request, chromium, tmp_path_factory, mail_server):
+    on_postgres = request.config.getoption("--database") == "postgresql"
+    url = request.getfixturevalue("postgres").new_database() if on_postgres else ""
+    folder = tmp_path_factory.mktemp("browser")
+    with SharedServer(folder, DATABASE_URL=url, SMTP_URL=mail_server.url) as running:
         yield running
+
+
+@pytest.fixture
+def server(shared_server, database):
+    """Asking for `database` is what has its tests run on PostgreSQL too."""
+    shared_server.reset()
+    earlier = shared_server.output
+    yield shared_server
+    print(shared_server.output.removeprefix(earlier))
 
 
 @pytest.fixture

@@ -86,17 +86,17 @@ class Walk:
 
 
 @pytest.mark.exhaustive
-def test_every_page_is_accessible_light_and_works_without_javascript(install, server, phone):
-    walk = Walk(install.app)
+def test_every_page_is_accessible_light_and_works_without_javascript(server, phone):
+    walk = Walk(server.app)
     for slug, who, paths in set_scene(server):
         shop = f"{server.url}/s/{slug}"
         page = signed_in(phone, shop, who) if who else phone(shop)
         walk.walk(page, [shop + path for path in paths])
     pages = {
         rule.endpoint
-        for rule in install.app.url_map.iter_rules()
+        for rule in server.app.url_map.iter_rules()
         if "GET" in rule.methods
-        and isinstance(install.app.view_functions[rule.endpoint].access_rule, PageRule)
+        and isinstance(server.app.view_functions[rule.endpoint].access_rule, PageRule)
     }
     assert walk.faults == []
     assert pages - walk.seen - NOT_PAGES == set()

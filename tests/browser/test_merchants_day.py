@@ -3,30 +3,18 @@
 import json
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from shop.core.scope import every, one
+from shop.jobs.alerts import alert_staff
 from shop.operations.book_checks import discrepancies
 from shop.orders.models import Order, Origin
 from shop.sales.fulfilling.work_lists import TO_SEND
 from shop.sales.placing.place import place
 from tests.browser.driving import press, signed_in
 from tests.support.push_server import PushServer
-from tests.support.server import Server
 from tests.support.shopping import buyer, claim, goods
 from tests.support.waiting import wait_for
-
-
-@pytest.fixture
-def server(chromium, tmp_path, database_url):
-    settings = {
-        "DATABASE_URL": database_url,
-        "SHOP_SWEEP_SECONDS": "1",
-        "SHOP_PRIVATE_ADDRESSES": "on",
-    }
-    with Server(tmp_path, "--demo", **settings) as running:
-        yield running
 
 
 def owner_at(server, phone, path):
@@ -112,6 +100,7 @@ def test_today_keeps_itself_current_and_a_push_opens_the_right_claim(server, pho
         with server.shop("bazaar"):
             order = place(goods("canvas-tote", provider="bkash"), buyer("guest@example.com"))
             label, uid = order.label, claim(order, "PUSHED0001").uid
+        server.run_now(alert_staff)
         push = wait_for(
             lambda: next((each for each in service.pushes if uid in each["path"]), None)
         )

@@ -3,6 +3,7 @@ from datetime import timedelta
 from playwright.sync_api import expect
 
 from shop.core import clock
+from shop.jobs.sweep import sweep
 from shop.subscriptions.memberships import membership_record
 from tests.browser.driving import approve, fill_address, press, send_claim, signed_in
 from tests.support.shopping import change, user
@@ -26,6 +27,7 @@ def test_a_membership_is_bought_with_bkash_and_expires_to_free(server, phone, sm
 
     with server.shop("pocket"):
         change(membership_record(user("customer").id), ends_at=clock.now() - timedelta(seconds=1))
+        server.run_now(sweep)
         smtp.wait_for("Premium Plan has expired")
         assert membership_record(user("customer").id).is_free
     page.reload()

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import cached_property
 
 from flask_babel import force_locale
 
@@ -13,6 +14,7 @@ from shop.core.db import db
 from shop.core.settings import Settings
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
+from tests.support.forking import run_forked
 from tests.support.waiting import PATIENCE_SECONDS, wait_for
 
 SHOP = (sys.executable, "-m", "shop")
@@ -26,9 +28,7 @@ def environment(folder, **settings):
 
 
 def run_shop(env, *arguments):
-    return subprocess.run(
-        [*SHOP, *map(str, arguments)], env=env, capture_output=True, text=True, timeout=120
-    )
+    return run_forked(list(map(str, arguments)), env)
 
 
 class Server:
@@ -64,11 +64,15 @@ class Server:
     def output(self):
         return self._log.read_text()
 
+    @cached_property
+    def app(self):
+        """The same install, in this process."""
+        return create_app(Settings.from_environment(self.env))
+
     @contextmanager
     def shop(self, slug):
         """Reach into the running server's database."""
-        app = create_app(Settings.from_environment(self.env))
-        with app.app_context():
+        with self.app.app_context():
             with inside(find_shop(Shop.slug == slug)) as shop, force_locale("en"):
                 yield shop
             db.session.remove()
