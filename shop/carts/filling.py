@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from flask_babel import gettext as _
+from sqlalchemy import bindparam, select
 
 from shop.accounts.models import User
 from shop.carts.models import Cart
@@ -15,10 +16,12 @@ from shop.catalog.models import Product, Variant
 from shop.catalog.stock import OutOfStock
 from shop.core.db import db
 from shop.core.errors import Refusal
-from shop.core.scope import every, first
+from shop.core.scope import every, prepared
 from shop.core.transactions import retry_when_stale, transaction
 from shop.shops.current import current_shop
 from shop.shops.phrases import translated
+
+_MENU_OF = prepared(select(Product.kitchen_id, Product.menu).where(Product.id == bindparam("id")))
 
 
 class OtherCart(Refusal):
@@ -144,5 +147,7 @@ def _with_meals(merged: Selection, saved: Selection, guests_first: OtherMeal) ->
 
 
 def _goes_with(selection: Selection, product: Product) -> bool:
-    held = selection.items and first(Product, Product.id == selection.items[0].product_id)
+    if not selection.items:
+        return True
+    held = db.session.execute(_MENU_OF, {"id": selection.items[0].product_id}).first()
     return not held or (held.kitchen_id, held.menu) == (product.kitchen_id, product.menu)

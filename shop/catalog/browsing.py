@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cache, lru_cache
 
 from sqlalchemy import ColumnExpressionArgument, Select, bindparam, func, literal, select, union_all
-from sqlalchemy.orm import defer, joinedload, selectinload
+from sqlalchemy.orm import contains_eager, defer, joinedload, selectinload
 
 from shop.catalog.kitchens import Kitchen
 from shop.catalog.models import Category, Listing, Product, Variant
@@ -13,7 +13,7 @@ from shop.catalog.search.finding import Conditions, ranks
 from shop.core.db import db
 from shop.core.errors import NotFound
 from shop.core.paging import Page, page_of, paged, read_page
-from shop.core.scope import first, prepared
+from shop.core.scope import prepared
 
 PAGE_SIZE = 12
 
@@ -31,6 +31,12 @@ _GOODS_AT = prepared(
     select(Product)
     .where(ON_SALE, IS_GOODS, Product.slug == bindparam("slug"))
     .options(joinedload(Product.variants))
+)
+_VARIANT_ON_SALE = prepared(
+    select(Variant)
+    .join(Variant.product)
+    .where(Variant.id == bindparam("id"), ~Variant.archived, Product.listing == Listing.PUBLISHED)
+    .options(contains_eager(Variant.product))
 )
 
 
@@ -121,8 +127,7 @@ def product_on_sale(*conditions: ColumnExpressionArgument[bool]) -> Product:
 
 
 def variant_on_sale(variant_id: int) -> Variant | None:
-    published = Variant.product.has(Product.listing == Listing.PUBLISHED)
-    return first(Variant, Variant.id == variant_id, ~Variant.archived, published)
+    return db.session.scalars(_VARIANT_ON_SALE, {"id": variant_id}).first()
 
 
 def variants_of_products(product_ids: Collection[int]) -> set[tuple[int, int]]:

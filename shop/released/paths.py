@@ -68,6 +68,7 @@ MODULES: dict[str, str | None] = {
 NAMES = {
     "shop.catalog.models.searchable": "shop.released.catalogue.searchable",
     "shop.imports.products.drafts.options_key": "shop.catalog.options.options_key",
+    "shop.checkout.captures.flag_order": "shop.orders.flags.flag_order",
     "shop.checkout.fulfilment.can_ship": "shop.sales.fulfilling.sending.can_ship",
     "shop.checkout.fulfilment.ship": "shop.sales.fulfilling.sending.ship",
     "shop.subscriptions.memberships.set_end": "shop.released.memberships.set_end",
