@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from shop.attention.problems import clear_problem
 from shop.audit import log as audit
 from shop.core.money import Money
 from shop.orders.models import Order, Origin
@@ -31,6 +32,11 @@ def would_hear(order: Order, template: str) -> bool:
     return would_reach(template, *_contact_for(order))
 
 
+def unheard_key(renewal: Order) -> str:
+    """Of the problem that asks staff to call. It lasts until the renewal is paid or cancelled."""
+    return f"unheard renewal:{renewal.id}"
+
+
 def _contact_for(order: Order) -> tuple[str | None, str]:
     email, phone = order.email, order.phone
     if account := order.customer:
@@ -46,6 +52,8 @@ def log_order(order: Order, action: str, *, by: audit.Actor | None = None, **det
     audit.record(action, order.label, by=by, order_id=order.id, **details)
     if topic := _TOPICS.get(action):
         announce(topic, lambda: _facts(order, topic, details))
+    if order.origin is Origin.RENEWAL and topic in (Topic.ORDER_PAID, Topic.ORDER_CANCELLED):
+        clear_problem(unheard_key(order))
 
 
 def _facts(order: Order, topic: Topic, details: dict[str, Any]) -> dict[str, Any]:

@@ -60,6 +60,12 @@ def test_staff_hear_of_a_renewal_only_when_its_customer_cannot(supply, time):
     order = renewal(supply, time)
     (problem,) = open_problems()
     assert problem.text.startswith(f"{order.label} is a renewal") and "Call them" in problem.text
+    pay(order)
+    assert open_problems() == []
+    renewal(supply, time)
+    assert len(open_problems()) == 1
+    supplies.cancel_supply(supply, by=None)
+    assert open_problems() == []
 
 
 def test_skipping_withdraws_the_renewal_and_a_double_tap_skips_one_delivery(supply, time, vita):
