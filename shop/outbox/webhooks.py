@@ -37,6 +37,7 @@ class Topic(StrEnum):
     ORDER_CANCELLED = "order.cancelled"
     SUBSCRIPTION_STARTED = "subscription.started"
     SUBSCRIPTION_RENEWED = "subscription.renewed"
+    SUBSCRIPTION_CHANGED = "subscription.changed"
     SUBSCRIPTION_EXPIRED = "subscription.expired"
     SUBSCRIPTION_CANCELLED = "subscription.cancelled"
 
@@ -63,7 +64,11 @@ def add_endpoint(url: str, topics: Iterable[Topic], *, by: audit.Actor) -> str:
         raise Refusal(message, field="url")
     if not (chosen := tuple(topics)):
         raise Refusal(_("Choose at least one event."), field="topics")
-    if len(every(Endpoint)) >= MOST_ENDPOINTS:
+    others = every(Endpoint)
+    if any(each.url == parts.url and set(each.topics) == set(chosen) for each in others):
+        message = "These events go there already. For a new secret, remove that endpoint first."
+        raise Refusal(message, field="url")
+    if len(others) >= MOST_ENDPOINTS:
         raise Refusal(_("A shop can have up to %(most)d endpoints.", most=MOST_ENDPOINTS))
     # Hex is also base64, which is how Standard Webhooks libraries read a secret.
     secret = f"whsec_{secrets.token_hex(24)}"

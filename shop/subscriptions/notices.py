@@ -8,6 +8,12 @@ from shop.outbox.notices import notify
 from shop.outbox.webhooks import Topic, announce
 from shop.subscriptions.models import Subscription, Supply
 
+# Each moves the end of a subscription, or stops its clock, without an order of its own.
+_CHANGES = {
+    f"subscription.{how}"
+    for how in ("extended", "shortened", "paused", "resumed", "skipped", "skip_undone", "moved")
+}
+
 
 def mail_subscriber(subscription: Subscription | User, template: str, **facts: Any) -> None:
     """Give the customer for a notice about their meals, which no one plan accounts for."""
@@ -26,7 +32,8 @@ def log_subscription(
     subscription: Subscription, action: str, *, by: audit.Actor | None = None, **details: Any
 ) -> None:
     audit.record(action, subscription.name, by=by, subscription=subscription.uid, **details)
-    if topic := next((topic for topic in Topic if topic == action), None):
+    event = Topic.SUBSCRIPTION_CHANGED if action in _CHANGES else action
+    if topic := next((topic for topic in Topic if topic == event), None):
         announce(topic, lambda: _facts(subscription))
 
 

@@ -1,6 +1,6 @@
 import hmac
 import json
-from datetime import timedelta
+from datetime import datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
@@ -17,7 +17,9 @@ from shop.outbox.webhooks import Endpoint, Topic, add_endpoint, remove_endpoint
 from shop.payments.models import Refund
 from shop.sales.settling.refund_records import close_refund
 from shop.sales.undoing.cancel import cancel_order
+from shop.sales.undoing.goodwill import give_days
 from shop.sales.upkeep.due_work import expire_due
+from shop.subscriptions.memberships import current_membership
 from tests.support.api import loopback_server
 from tests.support.shopping import buy, change, goods, plan, user
 
@@ -73,6 +75,22 @@ def test_a_subscriptions_events_carry_its_dates(receiver, time):
     events = [event for event in delivered(receiver) if event["type"].startswith("subscription")]
     assert [event["type"][13:] for event in events] == ["started", "renewed", "started", "expired"]
     assert all(event["data"]["ends_at"] for event in events)
+
+
+def test_an_app_hears_of_days_that_are_given_or_taken_back(receiver, time):
+    buy(plan("gold"))
+    second = buy(plan("gold"))
+    member = current_membership(user("customer").id)
+    give_days(member, 7, "Sorry", by=user("admin"))
+    cancel_order(second, "A mistake", by=user("admin"))
+    changes = [each for each in delivered(receiver) if each["type"] == "subscription.changed"]
+    longer, shorter = (datetime.fromisoformat(each["data"]["ends_at"]) for each in changes)
+    assert longer > shorter == member.ends_at
+
+
+def test_the_same_endpoint_is_not_added_twice(receiver):
+    with pytest.raises(Refusal, match="go there already"):
+        add_endpoint(f"{receiver.url}/hook", Topic, by=user("admin"))
 
 
 def test_a_failed_delivery_is_tried_again_with_the_same_event(receiver, time, visit):
