@@ -20,6 +20,7 @@ from shop.shops.phrases import translated
 
 DAYS_AHEAD = 7
 WEEKDAYS = range(7)
+LUNCH_IS_OVER = time(16)
 _A_MONDAY = date(2024, 1, 1)
 
 
@@ -161,6 +162,12 @@ def weekday_name(weekday: int, pattern: str = "EEE") -> str:
 
 def meal_name(day: date, window: MealWindow) -> str:
     return f"{_('Lunch') if window is MealWindow.LUNCH else _('Dinner')}, {day_name(day)}"
+
+
+def meal_at_hand() -> MealWindow:
+    shop = current_shop()
+    is_early = clock.now() < clock.instant(shop.today, LUNCH_IS_OVER, shop.zone)
+    return MealWindow.LUNCH if is_early else MealWindow.DINNER
 
 
 def orderable_days() -> list[date]:

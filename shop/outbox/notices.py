@@ -50,6 +50,11 @@ def sends_mail() -> bool:
     return bool(current_shop().mailing.host or settings().smtp_url)
 
 
+def mail_is_seen() -> bool:
+    """Whether a page may say that a mail was sent. A demo's is read in its mailbox."""
+    return sends_mail() or current_shop().is_demo
+
+
 def sends_texts() -> bool:
     """A demo keeps them in its mailbox."""
     shop = current_shop()

@@ -8,9 +8,11 @@ from datetime import datetime
 from sqlalchemy import ColumnElement, Select, SQLColumnExpression, case, func, literal, or_, select
 
 from shop.catalog.kitchens import MealWindow
+from shop.core import clock
 from shop.core.db import db
 from shop.subscriptions.models import RUNNING, Subscription
 from shop.vouchers.models import UNSPENT, Voucher, VoucherStatus, lapse_line
+from shop.vouchers.rules import EXPIRY_WARNING_DAYS
 
 
 def is_lapsed() -> ColumnElement[bool]:
@@ -60,6 +62,11 @@ class WalletSummary:
     @property
     def total(self) -> int:
         return self.by_status.total()
+
+    @property
+    def expires_soon(self) -> bool:
+        soonest = self.soonest_expiry
+        return soonest is not None and clock.days_until(soonest) <= EXPIRY_WARNING_DAYS
 
     def count(self, status: VoucherStatus) -> int:
         """As many as the list shows under that filter."""

@@ -28,7 +28,10 @@ blueprint = Blueprint("first_start", __name__)
 _KINDS = {
     "goods": (_l("Goods, such as clothes or groceries"), ()),
     "meals": (_l("Cooked meals and meal plans"), (Feature.MEALS, Feature.PLANS)),
-    "memberships": (_l("Memberships, such as for an app"), (Feature.PLANS, Feature.APPS)),
+    "memberships": (
+        _l("Memberships, such as for an app"),
+        (Feature.PLANS, Feature.APPS, Feature.WEBHOOKS),
+    ),
 }
 
 

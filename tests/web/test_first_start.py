@@ -54,7 +54,42 @@ def test_a_kitchen_starts_with_its_own_menu_and_no_tax_that_it_did_not_see(owner
     page = owner.press("Open the shop", OWNER, name="अपना रसोई", country="IN", sells="meals")
     shop = find_shop(Shop.slug == "apna-rasoi")
     assert (shop.currency, shop.time_zone, shop.tax_rates) == ("INR", "Asia/Kolkata", ())
-    assert "Kitchens" in page and "Add a delivery zone" in page
+    assert "Kitchens" in page and "Your shop is open." in page and "Set your shipping" not in page
+
+
+def test_a_kitchen_is_led_from_its_zone_to_a_plan_that_can_take_standing_orders(owner):
+    owner.press("Open the shop", OWNER, name="Rasoi", country="IN", sells="meals", language="hi")
+    assert "Your shop is open." in owner.page
+    owner.root = "/s/rasoi"
+    assert "First name the area" in owner.follow("Add something to sell")
+    assert owner.press("Save", name="Indiranagar").path == "/admin/kitchens/new"
+    assert "Add a dish" in owner.press("Save", name="Rasoi", delivery_fee="20")
+    assert owner.get("/meals").path.startswith("/meals/")
+    assert "What to cook" in owner.get("/admin/today")
+    owner.get("/admin/plans")
+    page = owner.follow("Add a meal plan")
+    assert page.form("Save")[1]["free_delivery"] and "Archived" not in page
+    assert "Add a price to Ten" in owner.press("Save", name="Ten", days=10, vouchers_per_day=2)
+    assert "Needs a price" in owner.get("/admin/plans")
+    owner.follow("Ten")
+    owner.follow("Add a price")
+    owner.press("Save", amount="1000")
+    page = owner.get("/plans?lang=en")
+    assert "for 20 meals in 10 days" in page and not page.soup.select("#country, #zone")
+
+
+def test_a_shop_without_email_never_says_that_it_sent_one(owner, visit):
+    owner.press("Open the shop", OWNER, name="Hisab", country="BD", sells="memberships")
+    assert "Webhooks" in owner.page
+    owner.get("/s/hisab/admin/staff")
+    page = owner.press("Invite", name="Helper", email="helper@example.com")
+    assert page.path == "/admin/mail" and "send them its link" in page
+    member = visit(slug="hisab")
+    member.get("/account/register?lang=en")
+    page = member.press("Create", name="Member", email="m@example.com", password="a long one")
+    assert "Your account is ready." in page and "confirm your email" not in member.get("/account")
+    member.get("/account/forgot")
+    assert "sends no email yet" in member.press("Send a reset link", email="m@example.com")
 
 
 def test_one_of_several_time_zones_is_not_guessed_and_an_address_is_checked(owner):

@@ -71,6 +71,7 @@ class _Outlook:
         self.dishes: dict[Kitchen, list[Product]] = {each: dishes_of(each) for each in kitchens}
         self.benefits = benefits_at(customer.id, *kitchens)
         self.purse = purses_of([customer.id]).get(customer.id) or Purse(Counter())
+        self.at_hand = Purse(self.purse.left.copy())
         self.rows = {(row.day, row.window): row for row in days_to_come(customer.id)}
         coming = select(Order).where(
             Order.customer_id == customer.id, Order.meal_day >= orderable_days()[0]
@@ -104,7 +105,8 @@ class _Outlook:
         elif pattern and in_time and is_regular:
             self._plan(pattern, meal)
         elif pattern and in_time and not meal.orders:
-            meal.can_add = pattern.kitchen.cooks(day, window) and not pattern.kitchen.archived
+            cooks = pattern.kitchen.cooks(day, window) and not pattern.kitchen.archived
+            meal.can_add = cooks and self.at_hand.has(window, pattern.count)
         return meal
 
     def _plan(self, pattern: StandingOrder, meal: Meal) -> None:

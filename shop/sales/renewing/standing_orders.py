@@ -178,8 +178,8 @@ def _require_possible(customer: User, wish: Wish, others: list[StandingOrder]) -
         raise Refusal(message, field="weekdays")
     _require_in_zone(wish)
     _require_a_dish(wish)
-    if db.session.scalar(spendable_count(customer.id)):
-        _require_covered(customer, wish)
+    if problem := plan_falls_short(customer, kitchen):
+        raise problem
 
 
 def _require_in_zone(wish: Wish) -> None:
@@ -224,17 +224,21 @@ def days_without_a_dish(
     return frozenset(weekdays) - served
 
 
-def _require_covered(customer: User, wish: Wish) -> None:
-    benefits = benefits_at(customer.id, wish.kitchen)
-    if not benefits.admit_to(wish.kitchen):
-        raise Refusal(OnlyForPlans(wish.kitchen).message, field="kitchen")
-    if fee := benefits.fee_at(wish.kitchen):
+def plan_falls_short(customer: User, kitchen: Kitchen) -> Refusal | None:
+    """Why the vouchers that they hold could never pay for this kitchen's meals."""
+    if not db.session.scalar(spendable_count(customer.id)):
+        return None
+    benefits = benefits_at(customer.id, kitchen)
+    if not benefits.admit_to(kitchen):
+        return Refusal(OnlyForPlans(kitchen).message, field="kitchen")
+    if fee := benefits.fee_at(kitchen):
         message = _(
             "This kitchen charges %(amount)s for delivery, which your plan does not cover. "
             "Choose another, or order its meals one at a time.",
             amount=format_money(fee),
         )
-        raise Refusal(message, field="kitchen")
+        return Refusal(message, field="kitchen")
+    return None
 
 
 def _named(weekdays: frozenset[int]) -> str:

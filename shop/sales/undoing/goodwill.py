@@ -22,6 +22,8 @@ from shop.subscriptions.notices import log_subscription
 from shop.subscriptions.periods import Source
 from shop.vouchers import ledger
 
+_MOST_DAYS = 3660
+
 
 @transaction()
 def give_plan(customer: User, plan: Plan, interval: Interval, reason: str, *, by: Actor) -> None:
@@ -40,6 +42,8 @@ def give_plan(customer: User, plan: Plan, interval: Interval, reason: str, *, by
 
 @transaction()
 def give_days(subscription: Subscription, days: int, reason: str, *, by: Actor) -> None:
+    if not 1 <= days <= _MOST_DAYS:
+        raise Refusal(_("Enter a whole number from %(a)d to %(b)d.", a=1, b=_MOST_DAYS))
     if not subscription.is_running or subscription.kind is SubscriptionKind.SUPPLY:
         raise NotRunning
     if subscription.ends_at is None:

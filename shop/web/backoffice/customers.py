@@ -19,14 +19,17 @@ from shop.core.transactions import transaction
 from shop.orders.models import Order
 from shop.plans.models import Interval, Plan
 from shop.plans.offers import plans_on_sale
-from shop.reports.customers import customers
+from shop.reports.customers import HAS_A_PLAN, customers, plans_held
 from shop.sales.undoing.goodwill import give_days, give_plan
 from shop.sales.upkeep.personal_data import Person, erase_person, export_person
+from shop.shops.features import Feature
+from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
 from shop.subscriptions.periods import periods_of
 from shop.vouchers.wallet import wallet_summary
 from shop.web.access import requires
-from shop.web.backoffice.listing import PAGE_SIZE, search_text
+from shop.web.backoffice.listing import PAGE_SIZE, Filter, search_text
+from shop.web.backoffice.office_state import office_state
 from shop.web.backoffice.small_forms import typed
 from shop.web.forms import chosen
 from shop.web.responses import go_to, page_number, referring_page
@@ -35,16 +38,24 @@ from shop.web.sessions import signed_in_user
 blueprint = Blueprint("customers", __name__, url_prefix="/customers")
 
 manages_customers = requires(Permission.MANAGE_CUSTOMERS)
-_MOST_DAYS = 3660
 # Two lists are merged from their start, so a far page is found by searching instead.
 _LAST_PAGE = 400
+_WITH_A_PLAN = Filter("show", "Everyone", {"plan": ("With a plan", HAS_A_PLAN)})
 
 
 @blueprint.get("")
 @manages_customers
 def index() -> ResponseReturnValue:
-    page = customers(search_text(), min(page_number(), _LAST_PAGE), PAGE_SIZE)
-    return render_template("backoffice/customers/index.html", page=page, searchable=True)
+    only = HAS_A_PLAN if request.args.get("show") == "plan" else None
+    page = customers(search_text(), min(page_number(), _LAST_PAGE), PAGE_SIZE, only=only)
+    sells_plans = office_state().shows(Feature.PLANS)
+    return render_template(
+        "backoffice/customers/index.html",
+        page=page,
+        searchable=True,
+        filters=[_WITH_A_PLAN] if sells_plans else [],
+        plans=plans_held(page.rows) if sells_plans else {},
+    )
 
 
 @blueprint.get("/<uid>")
@@ -66,6 +77,7 @@ def show(uid: str) -> ResponseReturnValue:
         wallet=wallet_summary(customer.id),
         plans=[plan for plan in plans_on_sale() if not plan.is_free],
         intervals=list(Interval),
+        membership=current_membership(customer.id),
     )
 
 
@@ -86,8 +98,7 @@ def grant(uid: str) -> ResponseReturnValue:
 @manages_customers
 def extend(uid: str) -> ResponseReturnValue:
     subscription = one(Subscription, Subscription.uid == uid)
-    if not 1 <= (days := whole_number(request.form.get("days")) or 0) <= _MOST_DAYS:
-        raise Refusal(_("Enter a whole number from %(a)d to %(b)d.", a=1, b=_MOST_DAYS))
+    days = whole_number(request.form.get("days")) or 0
     with transaction():
         if not is_repeat(typed("form_key"), "days", subscription.id, days):
             give_days(subscription, days, _reason(), by=signed_in_user())

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from shop.accounts.roles import Permission
 from shop.catalog.browsing import dishes_of
-from shop.catalog.kitchens import Kitchen, MealWindow
+from shop.catalog.kitchens import Kitchen, MealWindow, meal_at_hand
 from shop.catalog.menus import is_served
 from shop.core.scope import every
 from shop.sales.fulfilling.kitchen_list import kitchen_list
@@ -66,8 +66,10 @@ def all_delivered() -> ResponseReturnValue:
 
 def _meal(typed: Mapping[str, str], kitchens: list[Kitchen]) -> dict[str, Any]:
     wanted = (kitchen for kitchen in kitchens if kitchen.uid == typed.get("kitchen"))
+    day = chosen_day(typed.get("day"))
+    usual = meal_at_hand() if day is None and request.method == "GET" else MealWindow.LUNCH
     return {
         "kitchen": next(wanted, next(iter(kitchens), None)),
-        "day": chosen_day(typed.get("day")) or current_shop().today,
-        "window": chosen(MealWindow, typed.get("window")) or MealWindow.LUNCH,
+        "day": day or current_shop().today,
+        "window": chosen(MealWindow, typed.get("window")) or usual,
     }

@@ -9,9 +9,10 @@ from shop.accounts.sign_out import sign_out_everywhere
 from shop.accounts.staff import change_role, forget_lost_phone, invite
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
+from shop.outbox.notices import mail_is_seen
 from shop.web.access import requires
 from shop.web.backoffice.editing.fields import PickField
-from shop.web.forms import Form, chosen, email_field, line_field
+from shop.web.forms import Form, chosen, email_field, line_field, required
 from shop.web.labels import label
 from shop.web.responses import go_to
 from shop.web.sessions import signed_in_user
@@ -27,6 +28,7 @@ class InviteForm(Form):
     role = PickField(
         _l("Role"),
         lambda: [(role, label(role)) for role in Role if role is not Role.CUSTOMER],
+        validators=[required()],
         hint=_l("Reviewers check payments. Managers run the shop. Owners also change settings."),
     )
 
@@ -38,6 +40,9 @@ def index() -> ResponseReturnValue:
     if form.accepted():
         with form.showing_refusals():
             invite(**form.data, by=signed_in_user())
+            if not mail_is_seen():
+                flash("Email is not set up. Open their invitation here, and send them its link.")
+                return go_to(url_for("admin.mailbox.index", q=form["email"].data))
             flash(_("The invitation is on its way."))
             return go_to(url_for(".index"))
     return form.page("backoffice/staff.html", staff=every(User, _IS_STAFF), roles=list(Role))

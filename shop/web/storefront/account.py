@@ -10,6 +10,7 @@ from shop.accounts.recovery import change_password
 from shop.accounts.registration import confirm_email, request_email_change, resend_confirmation
 from shop.core.contact import valid_phone
 from shop.core.db import db
+from shop.outbox.notices import mail_is_seen
 from shop.sales.placing.guest_orders import adopt_guest_orders
 from shop.shops.current import current_shop
 from shop.subscriptions.finding import subscriptions_of
@@ -43,9 +44,12 @@ class PasswordForm(Form):
 @blueprint.get("")
 @signed_in
 def home() -> ResponseReturnValue:
-    supplies = db.session.scalars(subscriptions_of(signed_in_user(), SubscriptionKind.SUPPLY)).all()
+    user = signed_in_user()
     return render_template(
-        "storefront/account/home.html", supplies=supplies, address_key=address_key
+        "storefront/account/home.html",
+        supplies=db.session.scalars(subscriptions_of(user, SubscriptionKind.SUPPLY)).all(),
+        address_key=address_key,
+        asks_to_confirm=user.email and not user.email_confirmed_at and mail_is_seen(),
     )
 
 
@@ -72,6 +76,8 @@ def email() -> ResponseReturnValue:
             request_email_change(
                 signed_in_user(), form["email"].data, form.data.get("current_password", "")
             )
+            if not mail_is_seen():
+                return _done(_("This shop sends no email yet. Contact us for your link."))
             return _done(_("Follow the link that we sent to the new address."))
     return form.page(_FORM_PAGE, title=_("Change email"))
 

@@ -26,11 +26,14 @@ blueprint.add_app_template_global(lambda: list(MealWindow), "meal_windows")
 def kitchens() -> ResponseReturnValue:
     zones = every(Zone)
     zone = next((zone for zone in zones if zone.uid == request.args.get("zone")), None)
+    offered = open_kitchens(zone)
+    if len(offered) == 1 and zone is None:
+        return go_to(url_for(".menu", uid=offered[0].uid))
     return render_template(
         "storefront/meals/kitchens.html",
         zones=zones,
         zone=zone,
-        kitchens=open_kitchens(zone),
+        kitchens=offered,
         plan_names=lambda ids: [translated(plan.name) for plan in every(Plan, Plan.id.in_(ids))],
     )
 

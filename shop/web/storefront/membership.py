@@ -30,7 +30,7 @@ def show() -> ResponseReturnValue:
         mandate=membership_mandate(user.id),
         free_plan=first(Plan, Plan.key == FREE_PLAN_KEY),
         pending=db.session.scalars(requests.where(Order.status.in_(OPEN))).all(),
-        orders=page_of(requests, page_number(), 10),
+        orders=page_of(requests.where(Order.status.not_in(OPEN)), page_number(), 10),
     )
 
 

@@ -1,36 +1,41 @@
 """Choosing a membership or a meal plan."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
+from shop.accounts.models import User
 from shop.carts.selection import PlanChoice, Selection
 from shop.catalog.kitchens import Zone
+from shop.core.addresses import postcode_key
 from shop.core.contact import COUNTRIES
 from shop.core.errors import Refusal
 from shop.core.ids import new_uid
-from shop.core.regions import region_names
+from shop.core.regions import find_region, region_names
 from shop.core.scope import every
 from shop.plans.models import Interval, PlanKind
 from shop.plans.offers import plans_on_sale
 from shop.sales.placing.place import order_with_key, place
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.obstacles import obstacles
+from shop.sales.quoting.plan_checks import earlier_in_review, order_left_open, zone_problem
 from shop.sales.quoting.plan_offer import PlanUnavailable, offer_of, plan_problem
 from shop.sales.quoting.repricing import Repriced, try_code
 from shop.shops.current import current_shop
 from shop.shops.formats import language
+from shop.shops.places import Destination
 from shop.subscriptions.finding import meal_plans_held_by
 from shop.subscriptions.memberships import current_membership
 from shop.web.access import public
+from shop.web.forms import chosen
 from shop.web.responses import go_to
 from shop.web.sessions import viewer, visitor
 from shop.web.storefront.business_form import BusinessForm
 from shop.web.storefront.paying import after_placing
-from shop.web.storefront.plan_checks import order_left_open, where_meals_go, zone_problem
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plans")
 
@@ -77,6 +82,13 @@ def submit() -> ResponseReturnValue:
         except Refusal as refused:
             refusal, context = refused, _priced()
     if order:
+        if order.is_open and (earlier := earlier_in_review(order)):
+            message = _(
+                "We are still checking your payment for order %(number)s. "
+                "Pay this one only if you want both.",
+                number=earlier.label,
+            )
+            flash(message, "warning")
         return after_placing(order)
     return render_template(_PAGE, refusal=refusal, was_stopped=True, **context), 422
 
@@ -85,30 +97,33 @@ def _priced() -> dict[str, Any]:
     typed, user, plans = request.values, viewer(), plans_on_sale()
     prices = [price for plan in plans if plan.kind is PlanKind.MEMBERSHIP for price in plan.prices]
     intervals = [each for each in Interval if any(price.interval is each for price in prices)]
-    interval = next(
-        (i for i in intervals if i == typed.get("interval")), (*intervals, Interval.MONTHLY)[0]
-    )
-    zones = every(Zone) if any(plan.kind is PlanKind.MEAL for plan in plans) else []
+    membership = current_membership(user.id) if user else None
+    # A member starts from what they have, so that renewing does not change their plan.
+    own = membership.plan if membership and not membership.is_free else None
+    wanted = typed.get("interval") or (own.interval if own and "plan" not in typed else None)
+    interval = chosen(intervals, wanted) or (*intervals, Interval.MONTHLY)[0]
+    sells_meals = any(plan.kind is PlanKind.MEAL for plan in plans)
+    zones = every(Zone) if sells_meals else []
     zone = next((zone for zone in zones if zone.uid == typed.get("zone")), None)
     country = typed["country"] if typed.get("country") in COUNTRIES else current_shop().country
     provider = typed.get("provider", "")
-    held = (
-        meal_plans_held_by(user.id) if user and any(p.kind is PlanKind.MEAL for p in plans) else ()
-    )
+    held = meal_plans_held_by(user.id) if user and sells_meals else ()
     choices = {
         plan.id: PlanChoice(plan.id, interval, zone.id if zone else None, plan.id in held)
         for plan in plans
     }
     offers = [o for plan in plans if (o := offer_of(plan, choices[plan.id], country, provider))]
-    chosen = next((o for o in offers if o.plan.uid == typed.get("plan")), next(iter(offers), None))
-    repriced = chosen and _with_coupon(
-        Selection(plan=choices[chosen.plan.id], country=country, provider=provider)
+    named = (o for o in offers if o.plan.uid == typed.get("plan"))
+    theirs = (o for o in offers if o.renewing or (own and o.plan.id == own.plan_id))
+    offer = next(chain(named, theirs, offers), None)
+    repriced = offer and _with_coupon(
+        Selection(plan=choices[offer.plan.id], country=country, provider=provider)
     )
     problems = list(obstacles(repriced.preview)) if repriced else []
-    if chosen and user and (problem := plan_problem(chosen.snapshot, user.id)):
+    if offer and user and (problem := plan_problem(offer.snapshot, user.id)):
         problems.append(problem)
-    to = where_meals_go(typed, user)
-    if out_of_reach := chosen and zone_problem(chosen.plan, zones, to):
+    to = _where_meals_go(user)
+    if out_of_reach := offer and zone_problem(offer.plan, zones, to):
         problems.append(out_of_reach)
     return {
         "offers": offers,
@@ -118,16 +133,25 @@ def _priced() -> dict[str, Any]:
         "interval": interval,
         "zones": zones,
         "zone": zone,
+        "differs_by_zone": any(plan.zone_ids for plan in plans),
         "country": country,
         "destination": to,
         "regions": region_names(to.country, language()),
         "out_of_reach": out_of_reach,
-        "membership": user and current_membership(user.id),
+        "membership": membership,
         "seen": repriced and repriced.preview,
         "code_refusal": repriced and repriced.code_refusal,
         "problems": [problem.message for problem in problems],
         "checkout_key": typed.get("checkout_key") or new_uid(),
     }
+
+
+def _where_meals_go(user: User | None) -> Destination:
+    typed, country = request.values, current_shop().country
+    if user and user.addresses and "postal_code" not in typed and "region" not in typed:
+        return Destination.of(user.addresses[0])
+    region = find_region(country, typed.get("region", "")[:100])
+    return Destination(country, region, postcode_key(typed.get("postal_code", "")[:20]))
 
 
 def _with_coupon(selection: Selection) -> Repriced:

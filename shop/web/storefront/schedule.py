@@ -54,7 +54,11 @@ class SchedulePages:
                 flash(_("Your meals are set. From now on, only tell us when you do not want one."))
                 return go_to(_home())
         asks = not theirs or edited or "another" in request.args or form.is_submitted()
-        return form.page(self.template, edited=edited, asks=asks, **self._context(customer))
+        # Said before they fill in the form, and not after.
+        cook = form.cook if asks and not form.is_submitted() else None
+        warning = cook and standing_orders.plan_falls_short(customer, cook)
+        context = self._context(customer)
+        return form.page(self.template, edited=edited, asks=asks, warning=warning, **context)
 
     def change_day(self, customer: User) -> ResponseReturnValue:
         if (slot := chosen_slot(request.form)) is None:
@@ -68,16 +72,13 @@ class SchedulePages:
             dish = (whole_number(request.form["dish"]) or -1) if "dish" in request.form else None
             meal_changes.choose_meal(customer, *slot, dish, by=by)
         if wants_fragment():
-            return render_template("storefront/schedule/_week.html", **self._context(customer))
+            return self._week(customer)
         return go_to(f"{referring_page(_home())}#day-{slot[0]}")
 
     def go_away(self, customer: User) -> ResponseReturnValue:
         still_coming = meal_changes.go_away(customer, *_days(), by=signed_in_user())
         if wants_fragment():
-            context = self._context(customer)
-            return render_template(
-                "storefront/schedule/_week.html", still_coming=still_coming, **context
-            )
+            return self._week(customer, still_coming=still_coming)
         for order in still_coming:
             if order.meal_day and order.meal_window:
                 meal = meal_name(order.meal_day, order.meal_window)
@@ -99,6 +100,9 @@ class SchedulePages:
 
     def _view(self, page: Callable[[User], ResponseReturnValue]) -> Callable[..., Any]:
         return lambda **address: page(self.find_customer(**address))
+
+    def _week(self, customer: User, **more: Any) -> str:
+        return render_template("storefront/schedule/_week.html", **self._context(customer), **more)
 
     def _context(self, customer: User) -> dict[str, Any]:
         return {

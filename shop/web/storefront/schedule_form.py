@@ -62,16 +62,18 @@ class ScheduleForm(AddressForm):
             SelectChoice(k.uid, f"{translated(k.name)} · {translated(k.zone.name)}")
             for k in kitchens
         ]
+        dishes = voucher_dishes(dishes_of(shown) if shown else ())
         self.dish.choices = [
             SelectChoice("", _("The day's meal")),
-            *(
-                SelectChoice(
-                    str(variant.id),
-                    _name_of(variant),
-                )
-                for variant in voucher_dishes(dishes_of(shown) if shown else ())
-            ),
+            *(SelectChoice(str(variant.id), _name_of(variant)) for variant in dishes),
         ]
+        # Questions with one possible answer are not asked.
+        self.never_cooked = [
+            str(day) for day in WEEKDAYS if all(day in each.closed_weekdays for each in kitchens)
+        ]
+        self.asks_diet = self.diet.data != Diet.ANY or any(
+            serving.veg is not None for each in kitchens for serving in each.servings
+        )
 
     def wish(self) -> Wish:
         if self.cook is None:

@@ -14,6 +14,7 @@ from shop.accounts.sign_in import authenticate
 from shop.accounts.signed_links import HALF_SIGNED_IN, RESET_PASSWORD, use_welcome_link
 from shop.carts.filling import merge_carts
 from shop.core.errors import Refusal
+from shop.outbox.notices import mail_is_seen
 from shop.sales.placing.guest_orders import adopt_guest_orders
 from shop.web.access import public
 from shop.web.forms import Form, email_field, line_field, password_field
@@ -73,6 +74,8 @@ def register() -> ResponseReturnValue:
             user = register_account(
                 **form.data, visitor=visitor(), language=session.get("language")
             )
+            if not mail_is_seen():
+                return enter(user, _("Your account is ready."))
             return enter(user, _("Welcome. We sent you a link to confirm your email."))
     return form.page("storefront/account/register.html")
 
@@ -91,7 +94,10 @@ def forgot() -> ResponseReturnValue:
     if form.accepted():
         with form.showing_refusals():
             request_reset(form["email"].data, visitor=visitor())
-            flash(_("If that address has an account, a reset link is on its way."))
+            if mail_is_seen():
+                flash(_("If that address has an account, a reset link is on its way."))
+            else:
+                flash(_("This shop sends no email yet. Contact us for your link."), "warning")
             return go_to(url_for(".sign_in"))
     return form.page("storefront/account/forgot.html")
 
@@ -126,7 +132,8 @@ def second_step() -> ResponseReturnValue:
 @blueprint.get("/welcome/<token>")
 @public
 def welcome(token: str) -> ResponseReturnValue:
-    return enter(use_welcome_link(token), _("Your shop is open."))
+    """It leads to the back office, which speaks English."""
+    return enter(use_welcome_link(token), "Your shop is open.")
 
 
 def enter(user: User, greeting: str = "") -> ResponseReturnValue:

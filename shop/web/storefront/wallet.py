@@ -6,19 +6,22 @@ from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from flask_babel import ngettext
 
-from shop.core import clock
+from shop.core.db import db
 from shop.core.paging import page_of
 from shop.core.scope import one
 from shop.core.text import whole_number
+from shop.orders.finding import orders_of
+from shop.orders.models import Order, OrderKind
+from shop.orders.status import OPEN
 from shop.sales.renewing.meal_week import week_of
 from shop.sales.renewing.reminders import what_is_on_offer
 from shop.sales.undoing import meal_plans
 from shop.sales.undoing.booked_meals import booked_meals
 from shop.shops.formats import format_money
 from shop.shops.phrases import translated
+from shop.subscriptions.finding import can_be_renewed
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.vouchers.models import VoucherStatus
-from shop.vouchers.rules import EXPIRY_WARNING_DAYS
 from shop.vouchers.wallet import meal_plans_of, vouchers_of, wallet_summary
 from shop.web.access import signed_in
 from shop.web.forms import Form, chosen, line_field, text_field
@@ -27,6 +30,7 @@ from shop.web.sessions import signed_in_user
 from shop.web.storefront.navigation import navigation
 
 blueprint = Blueprint("wallet", __name__, url_prefix="/wallet")
+blueprint.add_app_template_global(can_be_renewed)
 
 _PLANS_SHOWN = 6
 
@@ -51,18 +55,20 @@ def show() -> ResponseReturnValue:
     user = signed_in_user()
     status = chosen(VoucherStatus, request.args.get("status"))
     summary = wallet_summary(user.id)
-    expiry = summary.soonest_expiry
+    # An empty wallet has no vouchers to list, but some may be on their way.
+    vouchers = page_of(vouchers_of(user.id, status), page_number(), 20) if summary.total else None
+    ordered = orders_of(user).where(Order.kind == OrderKind.MEAL_PLAN, Order.status.in_(OPEN))
     return page_or_fragment(
         "storefront/wallet/page.html",
         "storefront/wallet/_vouchers.html",
         week=week_of(user) if not wants_fragment() and navigation().has_meals else None,
         schedule_url=url_for("store.schedule.show"),
         summary=summary,
-        expiring=expiry is not None and clock.days_until(expiry) <= EXPIRY_WARNING_DAYS,
         plans=meal_plans_of(user.id, _PLANS_SHOWN),
         statuses=list(VoucherStatus),
         status=status,
-        vouchers=page_of(vouchers_of(user.id, status), page_number(), 20),
+        vouchers=vouchers,
+        pending=[] if summary.total else db.session.scalars(ordered).all(),
     )
 
 

@@ -64,7 +64,13 @@ def test_the_page_forecasts_the_week_and_marks_a_dish_sold_out(staff):
     page = staff.get("/admin/kitchen-lists?day=2031-01-09")
     assert "Fri 10 Lunch 2 Dinner 0 Sat 11 Lunch 0" in page
     assert "Standing orders will add 2 × Veg Thali" in page
-    assert "Veg Thali Sold out Back on sale" in staff.press("Sold out")
+    assert "Veg Thali Sold out Back on sale" in staff.press("Mark sold out")
+
+
+def test_the_list_opens_on_dinner_once_lunch_is_over(staff, time):
+    set_clock(time, 6, 17)
+    assert "Dinner, 6 Jan" in staff.get("/admin/kitchen-lists").read("h1")
+    assert "Lunch, 7 Jan" in staff.get("/admin/kitchen-lists?day=2031-01-07").read("h1")
 
 
 def test_closing_a_day_says_how_many_first(staff):

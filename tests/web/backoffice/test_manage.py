@@ -146,7 +146,10 @@ def test_a_new_meal_plan_and_kitchen_are_on_the_storefront(tiffin, staff, visit)
     owner.follow("Add a meal plan")
     owner.press("Save", name="Fortnight", days="14", vouchers_per_day="1", highlights="14 meals")
     owner.press("Save", amount="999", original_amount="1200")
-    assert "Fortnight ₹999.00 for 14 days ₹1,200.00 Save ₹201.00 14 meals" in visit().get("/plans")
+    assert (
+        "Fortnight ₹999.00 for 14 meals in 14 days ₹1,200.00 Save ₹201.00 14 meals"
+        in visit().get("/plans")
+    )
     owner.get("/admin/kitchens/new")
     owner.press("Save", name="Night Owl", dinner_cutoff="23:30")
     owner.follow("Add a dish")

@@ -27,6 +27,16 @@ _WARNING = "warning"
 _LONGEST_LOGGED = 160
 
 
+class FoldingForm(Form):
+    # Fields that most shops leave alone. They are folded away until one is used.
+    seldom: ClassVar[tuple[str, ...]]
+
+    @property
+    def uses_seldom(self) -> bool:
+        folded = (field for field in self if field.name in self.seldom)
+        return any(each.errors or (each.data and each.data != each.default) for each in folded)
+
+
 class Editor(Generic[Record]):
     # For the audit log, such as "product".
     noun: ClassVar[str]

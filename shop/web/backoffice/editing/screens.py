@@ -54,6 +54,9 @@ class Screens(Editor[Record]):
     def blank(self) -> Record:
         return self.model()
 
+    def add(self) -> ResponseReturnValue:
+        return self.handle(self.blank(), self.add_title, is_new=True)
+
     def additions(self) -> list[tuple[Any, str]]:
         """The buttons above the list."""
         return [(self.add_title, url_for(".new"))]
@@ -100,7 +103,7 @@ class Screens(Editor[Record]):
         @blueprint.route("/new", methods=both)
         @allowed
         def new() -> ResponseReturnValue:
-            return self.handle(self.blank(), self.add_title, is_new=True)
+            return self.add()
 
         @blueprint.route(f"/<{ID}:record_id>", methods=both)
         @allowed
@@ -118,7 +121,8 @@ class Screens(Editor[Record]):
         return blueprint
 
     def _delete(self, record: Record) -> ResponseReturnValue:
-        name, back = self.name_of(record), self.url_after_saving(record)
+        name = self.name_of(record)
+        back = url_for(".index") if self.title else self.url_after_saving(record)
         still_used = Refusal(_("%(name)s is still in use, so it cannot be deleted.", name=name))
         try:
             with transaction():

@@ -3,11 +3,12 @@
 from decimal import Decimal
 from typing import Any
 
+from flask import url_for
 from flask_babel import lazy_gettext as _l
 from sqlalchemy import Select, select
 
 from shop.accounts.roles import Permission
-from shop.catalog.kitchens import Zone
+from shop.catalog.kitchens import Kitchen, Zone
 from shop.catalog.models import Category, Product, Tier
 from shop.core.scope import every, first
 from shop.core.text import slugify
@@ -79,6 +80,9 @@ class Zones(Screens[Zone]):
 
     def in_use(self, record: Zone) -> bool:
         return any(record.id in plan.zone_ids for plan in every(Plan))
+
+    def url_after_saving(self, record: Zone) -> str:
+        return url_for(".index" if first(Kitchen) else "admin.kitchens.new")
 
 
 class PageForm(Form):

@@ -1,7 +1,8 @@
 from datetime import time
 from typing import Any
 
-from flask import url_for
+from flask import flash, url_for
+from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from wtforms import BooleanField, TimeField
@@ -10,12 +11,14 @@ from wtforms.validators import InputRequired, Optional
 from shop.catalog.kitchens import WEEKDAYS, Kitchen, MealWindow, Zone, weekday_name
 from shop.catalog.models import Product
 from shop.core.errors import Refusal
-from shop.core.scope import every
+from shop.core.scope import every, first
 from shop.plans.models import Plan, PlanKind
 from shop.web.backoffice.editing import options
+from shop.web.backoffice.editing.editor import FoldingForm
 from shop.web.backoffice.editing.fields import CountField, MoneyField, PickField, TicksField
 from shop.web.backoffice.editing.screens import Column, Screens
-from shop.web.forms import Form, line_field, text_field
+from shop.web.forms import line_field, text_field
+from shop.web.responses import go_to
 
 
 def _weekdays(*_chosen: Any) -> list[tuple[int, str]]:
@@ -26,28 +29,28 @@ def _meal_plans(*_chosen: Any) -> list[tuple[int, str]]:
     return [(plan.id, plan.name) for plan in every(Plan, Plan.kind == PlanKind.MEAL)]
 
 
-class KitchenForm(Form):
+class KitchenForm(FoldingForm):
+    seldom = ("capacity", "plan_ids")
+
     name = line_field(_l("Name"), most=80)
-    zone_id = PickField(
-        _l("Delivery zone"), options.named(Zone), hint=_l("Add zones under Delivery zones.")
-    )
+    zone_id = PickField(_l("Delivery zone"), options.named(Zone))
+    delivery_fee = MoneyField(_l("Delivery fee"), blank=0, hint="A meal plan can include it.")
     lunch_cutoff = TimeField(_l("Lunch orders close at"), [InputRequired()], default=time(11))
+    lunch_from = TimeField("Lunch arrives from", [Optional()])
+    lunch_until = TimeField("Lunch arrives by", [Optional()])
     dinner_cutoff = TimeField(_l("Dinner orders close at"), [InputRequired()], default=time(21))
-    delivery_fee = MoneyField(_l("Delivery fee"), blank=0)
+    dinner_from = TimeField("Dinner arrives from", [Optional()])
+    dinner_until = TimeField("Dinner arrives by", [Optional()])
+    description = text_field(_l("Description"), most=300)
+    closed_weekdays = TicksField("Closed every week on", _weekdays)
+    archived = BooleanField(_l("Archived"))
     capacity = CountField(
         "Main courses it can make",
         1,
         1_000_000,
         hint="At one lunch or dinner. Empty is any number.",
     )
-    lunch_from = TimeField("Lunch arrives from", [Optional()])
-    lunch_until = TimeField("Lunch arrives by", [Optional()])
-    dinner_from = TimeField("Dinner arrives from", [Optional()])
-    dinner_until = TimeField("Dinner arrives by", [Optional()])
-    closed_weekdays = TicksField("Closed every week on", _weekdays)
     plan_ids = TicksField("Only for those who hold one of these plans", _meal_plans)
-    archived = BooleanField(_l("Archived"))
-    description = text_field(_l("Description"), most=300)
 
 
 class Kitchens(Screens[Kitchen]):
@@ -59,6 +62,12 @@ class Kitchens(Screens[Kitchen]):
         Column(_l("Cutoffs"), lambda k: f"{k.lunch_cutoff:%H:%M}, {k.dinner_cutoff:%H:%M}"),
         Column(_l("Status"), lambda kitchen: _("Archived") if kitchen.archived else _("Open")),
     )
+
+    def add(self) -> ResponseReturnValue:
+        if first(Zone) is None:
+            flash("First name the area that your kitchen delivers in.")
+            return go_to(url_for("admin.zones.new"))
+        return super().add()
 
     def finish(self, record: Kitchen, uploads: Any) -> None:
         for window in MealWindow:

@@ -1,29 +1,18 @@
-"""What the plans page makes sure of before it takes money."""
+"""What to make sure of before taking money for a plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from flask_babel import gettext as _
 
 from shop.accounts.models import User
 from shop.catalog.kitchens import Zone
-from shop.core.addresses import postcode_key
 from shop.core.errors import Refusal
-from shop.core.regions import find_region
-from shop.core.scope import every
+from shop.core.scope import every, first
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OrderStatus
 from shop.plans.models import Plan, PlanKind
 from shop.sales.quoting.preview import Preview
-from shop.shops.current import current_shop
 from shop.shops.places import Destination, closest, missing_part
-
-
-def where_meals_go(typed: Mapping[str, str], user: User | None) -> Destination:
-    country = current_shop().country
-    if user and user.addresses and "postal_code" not in typed and "region" not in typed:
-        return Destination.of(user.addresses[0])
-    region = find_region(country, typed.get("region", "")[:100])
-    return Destination(country, region, postcode_key(typed.get("postal_code", "")[:20]))
 
 
 def zone_problem(plan: Plan, zones: Sequence[Zone], to: Destination) -> Refusal | None:
@@ -40,11 +29,15 @@ def order_left_open(user: User, seen: Preview) -> Order | None:
     """One that this would only repeat. A member may mean to buy a further term."""
     is_meals = seen.kind is OrderKind.MEAL_PLAN
     waiting = [OrderStatus.AWAITING_PAYMENT, *[OrderStatus.IN_REVIEW] * is_meals]
-    plan_id, same = (
-        seen.plan and seen.plan.plan.id,
-        (seen.quote.total, seen.provider and seen.provider.key),
-    )
+    same = (seen.quote.total, seen.provider and seen.provider.key)
+    plan_id = seen.plan and seen.plan.plan.id
     orders = every(
         Order, Order.customer_id == user.id, Order.plan_id == plan_id, Order.status.in_(waiting)
     )
     return next((each for each in orders if is_meals or (each.total, each.provider) == same), None)
+
+
+def earlier_in_review(order: Order) -> Order | None:
+    """Its buyer may take the wait for a failure, and be about to pay a second time."""
+    theirs = (Order.customer_id == order.customer_id) & (Order.kind == order.kind)
+    return first(Order, theirs, Order.id != order.id, Order.status == OrderStatus.IN_REVIEW)
