@@ -34,6 +34,11 @@ class Picture:
         """The demo's pictures are SVG and fit any width. Uploads never are."""
         return self.name.endswith(".svg")
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether the current shop has its file in every width."""
+        return all((media_folder() / self.file_name(width)).exists() for width in WIDTHS)
+
     def file_name(self, width: int) -> str:
         return self.name if self.is_drawing else f"{self.name}-{width}.webp"
 

@@ -1,4 +1,4 @@
-"""Commands for the operator: add a shop, or let a locked-out owner back in."""
+"""Commands for the operator: add a shop, let a locked-out owner back in, or appoint another."""
 
 from decimal import Decimal
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from shop.accounts import opening_a_shop, second_step
+from shop.accounts.models import User
 from shop.accounts.passwords import hash_password
 from shop.accounts.recovery import replace_password
 from shop.accounts.sign_in import user_with_email
@@ -47,8 +48,7 @@ def reset_password(
 ) -> None:
     """Set a new password for the account with that email."""
     with open_shop(slug, demo=demo):
-        if (user := user_with_email(email)) is None:
-            raise Refusal(f"{slug} has no account for {email}.")
+        user = _account(slug, email)
         replace_password(user, hash_password(password))
         if no_second_step:
             second_step.turn_off(user, by=None)
@@ -63,7 +63,12 @@ def reset_password(
 def operator(*, email: str, slug: str, remove: bool, demo: bool) -> None:
     """Let that owner download backups of every shop, and add shops."""
     with open_shop(slug, demo=demo):
-        if (user := user_with_email(email)) is None:
-            raise Refusal(f"{slug} has no account for {email}.")
+        user = _account(slug, email)
         appoint_operator(user, is_operator=not remove)
     click.echo(f"{email} is {'no longer' if remove else 'now'} an operator.")
+
+
+def _account(slug: str, email: str) -> User:
+    if (user := user_with_email(email)) is None:
+        raise Refusal(f"{slug} has no account for {email}.")
+    return user

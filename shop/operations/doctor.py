@@ -4,12 +4,14 @@ import shutil
 from dataclasses import dataclass
 
 from shop.attention.problems import Problem
+from shop.attention.undelivered import OF_MAIL
 from shop.core.scope import first
 from shop.core.settings import settings
 from shop.operations.backups.files import backups_folder, backups_in
 from shop.operations.backups.nightly import backup_trouble
 from shop.outbox.health import is_stale, last_sweep
 from shop.outbox.notices import sends_mail
+from shop.payments.gateways.health import KEYS_REFUSED
 from shop.payments.gateways.keys import keys_of, missing_keys
 from shop.payments.providers import GATEWAYS, enabled_providers
 from shop.shops.current import current_shop, shop_url
@@ -50,7 +52,7 @@ def _address() -> Finding:
 def _mail() -> Finding:
     if not sends_mail():
         return Finding("Email", False, "No mail service is set up.", "/admin/sending")
-    if trouble := first(Problem, Problem.key.startswith("email:")):
+    if trouble := first(Problem, Problem.key.startswith(OF_MAIL)):
         return Finding("Email", False, trouble.text, trouble.path)
     return Finding("Email", True, "It is set up, and none is stuck.", "/admin/sending")
 
@@ -71,7 +73,7 @@ def _gateways() -> Finding:
     for gateway in used:
         if missing_keys(gateway.key, keys_of(current_shop().payment_method(gateway.key))):
             return Finding(subject, False, f"{gateway.label} lacks a key.", path)
-    if trouble := first(Problem, Problem.key.startswith("gateway-keys:")):
+    if trouble := first(Problem, Problem.key.startswith(KEYS_REFUSED)):
         return Finding(subject, False, trouble.text, trouble.path)
     return Finding(subject, True, "None has been refused." if used else "None is needed.", path)
 

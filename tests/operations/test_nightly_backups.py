@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import tarfile
 from datetime import timedelta
+from io import BytesIO
 
 import pytest
 
@@ -12,7 +13,7 @@ from shop.accounts.roles import Role
 from shop.accounts.signed_links import RESET_PASSWORD
 from shop.attention.problems import Problem
 from shop.catalog.models import Product
-from shop.catalog.pictures import WIDTHS
+from shop.catalog.pictures import WIDTHS, media_folder, store_picture
 from shop.core.errors import SetupError
 from shop.core.scope import every, one
 from shop.operations import archive
@@ -22,8 +23,9 @@ from shop.operations.backups.nightly import back_up_when_due
 from shop.operations.backups.plan import change_plan
 from shop.shops.current import find_shop
 from shop.shops.models import Shop
+from tests.support.clothes import photo
 from tests.support.server import SHOP, environment
-from tests.support.shopping import buy, change, goods, new_user, user
+from tests.support.shopping import buy, change, change_shop, goods, new_user, user
 
 
 @pytest.fixture
@@ -130,6 +132,18 @@ def test_missing_pictures_and_unsound_books_are_named(data, time):
     (data / "uploads/public/1" / picture.file_name(WIDTHS[-1])).unlink()
     assert len(nights(time)) == 1
     assert "books of Vita do not add up" in troubles() and "1 of the pictures of Vita" in troubles()
+
+
+@pytest.mark.parametrize("of_the_logo", [False, True])
+def test_a_picture_that_lacks_only_its_smallest_size_is_named(data, time, of_the_logo):
+    picture = store_picture(BytesIO(photo(size=(20, 20))), field="picture")
+    if of_the_logo:
+        change_shop(logo=picture.name)
+    else:
+        change(one(Product, Product.slug == "shaker-bottle"), pictures=(picture,))
+    (media_folder() / picture.file_name(WIDTHS[0])).unlink()
+    nights(time)
+    assert "1 of the pictures of Vita" in troubles()
 
 
 def test_a_full_disk_is_named_and_harms_nothing(data, time, monkeypatch, visit):

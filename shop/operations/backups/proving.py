@@ -1,5 +1,6 @@
 """Proves a backup by restoring it aside, and checking what comes out."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.exc import DatabaseError
 
 from shop.catalog.models import Product
-from shop.catalog.pictures import WIDTHS, media_folder
+from shop.catalog.pictures import Picture
 from shop.core.db import db, engine_options
 from shop.core.errors import SetupError
 from shop.core.settings import settings
@@ -16,6 +17,7 @@ from shop.core.sqlite_hints import write_hints
 from shop.operations.archive import DATABASE, unpack_archive
 from shop.operations.book_checks import discrepancies
 from shop.shops.current import find_shops, inside
+from shop.shops.models import Shop
 
 
 def prove(archive: Path, scratch: Path) -> list[str]:
@@ -58,10 +60,13 @@ def _amiss() -> list[str]:
         with inside(shop):
             if list(discrepancies()):
                 found.append(f"The books of {shop.name} do not add up.")
-            pictures = (
-                each for some in db.session.scalars(select(Product.pictures)) for each in some
-            )
-            files = (media_folder() / each.file_name(WIDTHS[-1]) for each in pictures)
-            if missing := sum(not file.exists() for file in files):
+            if missing := sum(not picture.is_whole for picture in _pictures_of(shop)):
                 found.append(f"{missing} of the pictures of {shop.name} are missing.")
     return found
+
+
+def _pictures_of(shop: Shop) -> Iterator[Picture]:
+    if shop.logo:
+        yield Picture(shop.logo)
+    for pictures in db.session.scalars(select(Product.pictures)):
+        yield from pictures

@@ -17,6 +17,8 @@ from shop.payments.providers import GATEWAYS
 from shop.shops.current import current_shop
 from shop.shops.models import PaymentMethod
 
+# How the keys of its problems start.
+KEYS_REFUSED, _SILENT = "gateway-keys:", "gateway-silent:"
 _CHECK = "check"
 _CALLS = (
     *(_CHECK, "start", "ask", "capture", "cancel"),
@@ -37,7 +39,7 @@ def report_silence(provider: str) -> None:
         "%(gateway)s is not answering. Orders and memberships that depend on it wait meanwhile.",
         gateway=GATEWAYS[provider].setup.name,
     )
-    _tell_owner("gateway-silent", provider, text)
+    _tell_owner(_SILENT, provider, text)
 
 
 def doubt_refusal(method: PaymentMethod) -> None:
@@ -49,8 +51,8 @@ def forget_troubles(provider: str) -> None:
     with transaction():
         for method in every(PaymentMethod, PaymentMethod.provider == provider):
             method.refused_call = None
-        clear_problem(f"gateway-keys:{provider}")
-        clear_problem(f"gateway-silent:{provider}")
+        clear_problem(KEYS_REFUSED + provider)
+        clear_problem(_SILENT + provider)
 
 
 def _watching(provider: str, name: str, call: Callable[..., Any]) -> Callable[..., Any]:
@@ -64,7 +66,7 @@ def _watching(provider: str, name: str, call: Callable[..., Any]) -> Callable[..
         refused = _refused_call(provider)
         if refused and (refused in (name, _CHECK) or name == _CHECK):
             forget_troubles(provider)
-        clear_problem(f"gateway-silent:{provider}")
+        clear_problem(_SILENT + provider)
         # Ends the read, since another call may follow.
         db.session.commit()
         return answer
@@ -86,9 +88,9 @@ def _note_refusal(provider: str, call: str) -> None:
             "Enter keys that work, and test the connection.",
             gateway=GATEWAYS[provider].setup.name,
         )
-        _tell_owner("gateway-keys", provider, text)
+        _tell_owner(KEYS_REFUSED, provider, text)
 
 
 def _tell_owner(trouble: str, provider: str, text: str) -> None:
     path = f"/admin/payment-methods/{provider}"
-    report_problem(f"{trouble}:{provider}", text, path=path, needs=Permission.MANAGE_SHOP)
+    report_problem(trouble + provider, text, path=path, needs=Permission.MANAGE_SHOP)

@@ -1,4 +1,8 @@
-"""The test gateway. It moves no money, and says that every payment succeeded."""
+"""The test gateway. It moves no money, and says that every payment succeeded.
+
+It is no folder like the others on purpose: a folder is listed under Payment methods, where an owner
+could offer it to customers.
+"""
 
 from shop.payments.gateways.attempts import Attempt
 from shop.payments.gateways.interface import Captured, Gateway, Returned, Started

@@ -2,14 +2,14 @@
 
 from shop.payments.providers import enabled_transfers
 from shop.pricing.basket import Fee
+from shop.sales.quoting.charges import charge_tax
 from shop.shops.current import current_shop
-from shop.shops.selling_rules import STANDARD_TAX_CLASS, Advance, tax_percent
+from shop.shops.selling_rules import Advance
 
 
 def cash_fee(country: str, agreed: int | None = None) -> Fee | None:
-    shop = current_shop()
-    price = shop.cash_terms.fee if agreed is None else agreed
-    return Fee(price, tax_percent(shop.tax_rates, STANDARD_TAX_CLASS, country)) if price else None
+    price = current_shop().cash_terms.fee if agreed is None else agreed
+    return Fee(price, charge_tax(country)) if price else None
 
 
 def advance_on(total: int, delivery: int, currency: str) -> int:

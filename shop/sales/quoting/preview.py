@@ -19,6 +19,7 @@ from shop.pricing.quote import Quote, quote
 from shop.sales.quoting.agreement import Agreement
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.cash_terms import advance_on, cash_fee
+from shop.sales.quoting.charges import taxed_delivery
 from shop.sales.quoting.lines import Line, Withdrawn, load_lines
 from shop.sales.quoting.meal_slot import MealSlot, meal_slot
 from shop.sales.quoting.other_meals import other_meals
@@ -27,7 +28,7 @@ from shop.shops.current import current_shop
 from shop.shops.delivery import Reach, is_pickup, reach_of
 from shop.shops.formats import format_money
 from shop.shops.places import Destination
-from shop.shops.selling_rules import STANDARD_TAX_CLASS, ShippingMethod, SupplyTerm, tax_percent
+from shop.shops.selling_rules import ShippingMethod, SupplyTerm
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
 
@@ -247,7 +248,6 @@ def _add_cash_terms(seen: Preview, agreement: Agreement | None) -> None:
 
 
 def _delivery(seen: Preview, to: Destination) -> Delivery | None:
-    shop = current_shop()
     if seen.meal:
         if seen.meal.kitchen.delivery_fee:
             seen.shipping_method = ShippingMethod(seen.meal.kitchen.name, seen.meal.delivery_fee)
@@ -257,8 +257,7 @@ def _delivery(seen: Preview, to: Destination) -> Delivery | None:
         seen.shipping_method = seen.reach.method(seen.selection.shipping)
     if (method := seen.shipping_method) is None:
         return None
-    tax = tax_percent(shop.tax_rates, STANDARD_TAX_CLASS, seen.country)
-    return Delivery(method.price, method.free_above, tax, shop.shipping_follows_goods)
+    return taxed_delivery(method.price, method.free_above, seen.country)
 
 
 def _as_agreed(seen: Preview, delivery: Delivery | None, agreement: Agreement) -> Delivery | None:
@@ -272,8 +271,7 @@ def _as_agreed(seen: Preview, delivery: Delivery | None, agreement: Agreement) -
     if agreement.delivery is None or not seen.needs_address or not (delivery or agreement.delivery):
         return delivery
     seen.shipping_method = seen.shipping_method or ShippingMethod(_("Delivery"))
-    tax = tax_percent(current_shop().tax_rates, STANDARD_TAX_CLASS, seen.country)
-    return Delivery(agreement.delivery, None, tax, current_shop().shipping_follows_goods)
+    return taxed_delivery(agreement.delivery, None, seen.country)
 
 
 def _promotion(seen: Preview, buyer: Buyer) -> Promotion | None:

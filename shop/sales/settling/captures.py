@@ -10,7 +10,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every
 from shop.core.transactions import transaction
-from shop.orders.flags import Flag, flag_order, raise_flag  # noqa: F401
+from shop.orders.flags import Flag, raise_flag
 from shop.orders.models import Order
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus

@@ -49,7 +49,7 @@ def save_checkout(query: CartQuery, body: CheckoutDetails) -> Success[CartConten
     cart, shop = callers_cart(body.cart_token or query.cart_token), current_shop()
     if body.term_days and not shop.supply_term(body.term_days):
         raise Invalid({"term_days": "The shop has no plan of that length"})
-    methods = (*shop.shipping_methods, *(m for area in shop.delivery_areas for m in area.methods))
+    methods = shop.all_shipping_methods
     if body.shipping_method and all(m.name != body.shipping_method for m in methods):
         raise Invalid({"shipping_method": "The shop has no such shipping method"})
     save_contact(
