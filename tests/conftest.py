@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from shop.core import clock
 from shop.shops.current import current_shop
+from tests.support.economies import economise, spare_the_collector
 from tests.support.install import Install
 from tests.support.mail_server import MailServer
 from tests.support.postgres import Postgres, find_programs
@@ -28,6 +29,14 @@ def pytest_addoption(parser):
     parser.addoption("--database", choices=DATABASES, default="sqlite")
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
     parser.addoption("--exhaustive", action="store_true", help="run the long sweeps too")
+
+
+def pytest_configure():
+    economise()
+
+
+def pytest_collection_finish():
+    spare_the_collector()
 
 
 def pytest_report_header(config):

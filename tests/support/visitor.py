@@ -2,6 +2,7 @@
 
 import re
 from contextvars import Context
+from functools import cached_property
 
 from bs4 import BeautifulSoup
 from flask import has_app_context
@@ -26,8 +27,14 @@ class Page:
         self.response = response
         self.status = response.status_code
         self.path = re.sub("^/s/[^/]+", "", response.request.path)
-        self.soup = BeautifulSoup(response.text, "html.parser")
-        self.text = " ".join(self.soup.get_text(" ").split())
+
+    @cached_property
+    def soup(self):
+        return BeautifulSoup(self.response.text, "html.parser")
+
+    @cached_property
+    def text(self):
+        return " ".join(self.soup.get_text(" ").split())
 
     def __contains__(self, words):
         return words in self.text
