@@ -14,6 +14,7 @@ from sqlalchemy.orm import DeclarativeBase
 from shop.core.columns import Thousandths, UtcDateTime
 
 _BUSY_TIMEOUT_SECONDS = 30
+_STATEMENTS_KEPT = 1200
 
 
 class Base(DeclarativeBase):
@@ -45,14 +46,19 @@ db = SQLAlchemy(metadata=Base.metadata, session_options={"expire_on_commit": Fal
 
 def engine_options(url: str) -> dict[str, Any]:
     # Errors are logged, and a statement's values can be secrets.
-    return {"hide_parameters": True, **_connection_options(url)}
+    return {
+        "hide_parameters": True,
+        "query_cache_size": _STATEMENTS_KEPT,
+        **_connection_options(url),
+    }
 
 
 def _connection_options(url: str) -> dict[str, Any]:
     if url.startswith("sqlite"):
         # The driver opens no transactions: reads take no lock, and `transaction` begins writes.
-        return {"connect_args": {"timeout": _BUSY_TIMEOUT_SECONDS, "isolation_level": None}}
-    return {"pool_pre_ping": True, "connect_args": {"connect_timeout": 5}}
+        options = {"timeout": _BUSY_TIMEOUT_SECONDS, "isolation_level": None}
+        return {"connect_args": options | {"cached_statements": _STATEMENTS_KEPT // 4}}
+    return {"connect_args": {"connect_timeout": 5}}
 
 
 @sa.event.listens_for(sa.Engine, "connect")
@@ -60,16 +66,6 @@ def _configure_sqlite(connection: object, _record: object) -> None:
     if isinstance(connection, sqlite3.Connection):
         for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
             connection.execute(f"PRAGMA {pragma}")
-
-
-@sa.event.listens_for(sa.Engine, "connect")
-def _suit_a_pooler(connection: Any, _record: object) -> None:
-    """A pooler such as PgBouncer names a process of its own, and loses prepared statements."""
-    if hasattr(connection, "prepare_threshold"):
-        (process,) = connection.execute("SELECT pg_backend_pid()").fetchone()
-        connection.rollback()
-        if process != connection.info.backend_pid:
-            connection.prepare_threshold = None
 
 
 def is_sqlite() -> bool:

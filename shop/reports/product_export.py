@@ -32,9 +32,7 @@ _VARIANT = ("SKU", "Price", "Original price", "Stock", "Pack kind", "Capsules", 
 
 def products(_period: Period) -> Rows:
     """A row for each variant. As in Shopify's files, the first carries the product's details."""
-    option_sets = db.session.scalars(
-        select(Variant.options).distinct(), execution_options={"yield_per": 1000}
-    )
+    option_sets = db.session.scalars(select(Variant.options).distinct())
     most_options = max([1, *{len(options) for options in option_sets}])
     options = [f"Option{n + 1} {part}" for n in range(most_options) for part in ("Name", "Value")]
     names = list(_PRODUCT)

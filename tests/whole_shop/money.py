@@ -109,9 +109,8 @@ class MoneyRules(Base):
     @with_an_order(in_review)
     @rule(pick=picks)
     def reject(self, pick):
-        if claim := open_claim(self.order(in_review, pick)):
-            with self.attempt("reject"):
-                reject_claim(claim, by=self.staff, reason="No")
+        with self.attempt("reject"):
+            reject_claim(open_claim(self.order(in_review, pick)), by=self.staff, reason="No")
 
     @with_an_order(awaits_money)
     @rule(pick=picks, slip=st.sampled_from([1, 10]), part=st.sampled_from([1, 2]))
