@@ -8,11 +8,11 @@ import time_machine
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition
 from sqlalchemy import func, select
+from sqlalchemy.orm import selectinload
 
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
-from shop.core.scope import every
 from shop.operations.book_checks import discrepancies
 from shop.orders.models import Order
 from tests.support.shopping import new_user, user
@@ -81,7 +81,8 @@ class Base(RuleBasedStateMachine):
     def look(self):
         """Each part that keeps an account of its own brings it up to date, and compares."""
         db.session.rollback()
-        self.orders = every(Order, Order.id > self._last_demo_order)
+        ours = select(Order).where(Order.id > self._last_demo_order).order_by(Order.id)
+        self.orders = list(db.session.scalars(ours.options(selectinload(Order.lines))))
         self._flagged |= {order.id for order in self.orders if order.attention}
 
     @invariant()
