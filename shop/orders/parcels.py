@@ -53,3 +53,8 @@ class Parcel(ShopRecord):
 
 def parcels_of(order: Order) -> list[Parcel]:
     return every(Parcel, Parcel.order_id == order.id) if order.shipped_at else []
+
+
+def moved_address_key(order: Order) -> str:
+    """Of the problem that warns staff of a label which may be out of date."""
+    return f"address:{order.uid}"

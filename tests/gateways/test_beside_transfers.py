@@ -5,7 +5,6 @@ from datetime import timedelta
 import pytest
 
 from shop.core.errors import Refusal
-from shop.jobs.sweep import sweep
 from shop.operations.book_checks import discrepancies
 from shop.payments.balance import balance_of
 from shop.reconciliation.staff_actions import undo_match
@@ -14,6 +13,7 @@ from shop.sales.upkeep.gateway_work import do_gateway_work
 from shop.subscriptions.memberships import current_membership
 from tests.support.gateways.paying import begin, last_order
 from tests.support.shopping import plan, user
+from tests.support.sweeping import sweep
 from tests.support.transfers import bkash, credit, paste
 
 ID = "CD45EF67GH"

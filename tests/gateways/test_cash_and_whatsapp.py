@@ -5,7 +5,6 @@ import pytest
 
 from shop.core.errors import Refusal
 from shop.core.scope import every
-from shop.jobs.sweep import sweep
 from shop.orders.invoices import invoices_of
 from shop.payments.balance import balance_of
 from shop.plans.models import Plan
@@ -18,6 +17,7 @@ from shop.sales.undoing.cancel import customer_may_cancel
 from tests.support.gateways.paying import last_order, turn_on
 from tests.support.meals import lunch
 from tests.support.shopping import buyer, change, goods, plan, user, variant
+from tests.support.sweeping import sweep
 
 
 def order_bottle(guest, provider):

@@ -8,7 +8,6 @@ from shop.attention.problems import open_problems
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.coupons.models import Coupon
-from shop.jobs.sweep import sweep
 from shop.orders.invoices import invoices_of
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import Attempt
@@ -23,6 +22,7 @@ from tests.support.gateways.loopback import TIMEOUT
 from tests.support.gateways.paying import begin, last_attempt, last_order, refund, work_after
 from tests.support.racing import race
 from tests.support.shopping import buy, change, coupon, mail, plan, user
+from tests.support.sweeping import sweep
 
 FAULTS = pytest.mark.parametrize("fault", [TIMEOUT, 429, 500])
 

@@ -7,7 +7,6 @@ from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.scope import every, one
 from shop.jobs.mail_content import write_letter
-from shop.jobs.sweep import sweep
 from shop.operations.book_checks import discrepancies
 from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
@@ -25,6 +24,7 @@ from shop.subscriptions.memberships import current_membership
 from tests.support.gateways.paddle_server import MONTH
 from tests.support.gateways.paying import begin, hear, turn_on
 from tests.support.shopping import buy, buyer, change, change_shop, goods, mail, plan, save, user
+from tests.support.sweeping import sweep
 
 
 @pytest.fixture

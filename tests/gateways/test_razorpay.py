@@ -3,7 +3,6 @@ from datetime import timedelta
 import pytest
 
 from shop.core.money import Money
-from shop.jobs.sweep import sweep
 from shop.payments.balance import balance_of
 from shop.payments.gateways.registry import gateway_for
 from shop.payments.providers import PROVIDERS
@@ -13,6 +12,7 @@ from shop.sales.upkeep.gateway_work import do_gateway_work, refresh_order
 from shop.shops.models import WalletMenu
 from tests.support.gateways.paying import begin, hear, last_attempt, turn_on, work_after
 from tests.support.shopping import buyer, goods, plan
+from tests.support.sweeping import sweep
 
 
 @pytest.fixture

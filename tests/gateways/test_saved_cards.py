@@ -5,7 +5,6 @@ import pytest
 from shop.audit.log import Event
 from shop.core.scope import every, one
 from shop.jobs.mail_content import write_letter
-from shop.jobs.sweep import sweep
 from shop.payments.gateways.mandates import mandate_of
 from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.online_payment import come_back, start_page
@@ -16,6 +15,7 @@ from shop.subscriptions.models import Subscription
 from tests.support.gateways.loopback import TIMEOUT
 from tests.support.gateways.paying import begin, last_attempt, last_order
 from tests.support.shopping import buy, goods, mail, plan, user
+from tests.support.sweeping import sweep
 
 
 def subscribed(server, selection, *, keep_card=True):

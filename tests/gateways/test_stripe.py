@@ -9,7 +9,6 @@ from shop.attention.problems import open_problems
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.scope import every
-from shop.jobs.sweep import sweep
 from shop.payments.balance import balance_of
 from shop.payments.gateways.payouts import refund_route
 from shop.payments.gateways.stripe.amounts import card_amount_problem, from_stripe, to_stripe
@@ -46,6 +45,7 @@ from tests.support.shopping import (
     variant,
 )
 from tests.support.statements import statements
+from tests.support.sweeping import sweep
 
 
 @pytest.fixture

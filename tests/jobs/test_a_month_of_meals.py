@@ -53,6 +53,7 @@ def two_sweeps(install, tiffin):
         signal.signal(number, handler)
 
 
+@pytest.mark.exhaustive
 def test_each_meal_is_delivered_once_and_every_voucher_is_accounted_for(two_sweeps, time, caplog):
     set_clock(time, 1, 8)
     staff, people = user("admin"), [new_user(name) for name in ("asha", "ben", "chitra", "dev")]

@@ -2,7 +2,6 @@ from datetime import UTC, datetime, timedelta
 
 from shop.core.scope import every
 from shop.jobs.mail_content import write_letter
-from shop.jobs.sweep import sweep
 from shop.orders.invoices import invoices_of
 from shop.orders.models import Order
 from shop.orders.withdrawals import Withdrawal, declare_withdrawal, offers_withdrawal
@@ -17,6 +16,7 @@ from shop.sales.upkeep.personal_data import Person, erase_person
 from shop.shops.pages import InfoPage
 from tests.support.gateways.paying import last_order
 from tests.support.shopping import buy, buyer, change_shop, goods, mail, pay, plan, save, user
+from tests.support.sweeping import sweep
 
 
 def last_letter(topic):

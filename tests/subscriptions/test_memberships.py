@@ -6,7 +6,6 @@ import pytest
 from shop.core import clock
 from shop.core.errors import Refusal
 from shop.core.scope import one
-from shop.jobs.sweep import sweep
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
 from shop.pricing.basket import Benefit
 from shop.sales.placing.place import place
@@ -27,6 +26,7 @@ from tests.support.shopping import (
     save,
     user,
 )
+from tests.support.sweeping import sweep
 
 
 def at(month, day, hour=9):

@@ -4,13 +4,15 @@ from datetime import time
 
 from flask_babel import gettext as _
 
+from shop.attention.problems import clear_problem
 from shop.audit.log import Actor
-from shop.catalog.kitchens import MealWindow
+from shop.catalog.kitchens import LUNCH_IS_OVER, MealWindow
 from shop.core import clock
 from shop.orders.flags import Flag, is_on_hold, lower_flag, raise_flag
 from shop.orders.goods import cancel_units, still_to_send, still_with_customer
 from shop.orders.models import Order, OrderKind
 from shop.orders.notices import log_order
+from shop.orders.parcels import moved_address_key
 from shop.orders.status import OrderStatus
 from shop.orders.withdrawals import close_withdrawals
 from shop.payments.balance import balance_of
@@ -31,9 +33,6 @@ from shop.sales.settling.revocation import revoke
 from shop.shops.current import current_shop
 from shop.transfers.doubts import show_doubts
 
-# By this time of its day, a lunch that nobody confirmed has not been cooked.
-_LUNCH_IS_OVER = time(16)
-
 
 def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
     """Cancel without telling the customer, and without touching a supply's calendar."""
@@ -46,6 +45,7 @@ def withdraw_order(order: Order, reason: str, *, by: Actor | None) -> None:
         claim.status, claim.reviewed_at = ClaimStatus.REJECTED, clock.now()
         claim.review_note = reason
     cancel_units(order, still_to_send(order))
+    clear_problem(moved_address_key(order))
     release_holds(order, reason)
     withdraw_attempts(order)
     log_order(order, "order.cancelled", by=by, reason=reason)
@@ -74,5 +74,5 @@ def was_never_cooked(order: Order) -> bool:
     """A kitchen cooks what is paid for, or will be at the door. This meal's time has passed."""
     if order.meal_day is None or order.shipped_at or order.revoked_at or order.provider == CASH.key:
         return False
-    over = _LUNCH_IS_OVER if order.meal_window is MealWindow.LUNCH else time.max
+    over = LUNCH_IS_OVER if order.meal_window is MealWindow.LUNCH else time.max
     return clock.now() > clock.instant(order.meal_day, over, current_shop().zone)

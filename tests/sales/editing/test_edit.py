@@ -220,6 +220,14 @@ def test_a_customer_corrects_an_address_only_at_the_same_price_and_staff_are_tol
     assert every(Problem) == []
 
 
+def test_nobody_is_asked_to_print_a_label_again_for_a_cancelled_order(clothes):
+    order = buy(shirts(1))
+    correct_address(order, ELSEWHERE, "", by=None)
+    assert "Print its label again" in one(Problem).text
+    cancel_order(order, "Never mind", by=user("admin"))
+    assert every(Problem) == []
+
+
 def test_a_meals_address_can_change_but_not_its_dishes(tiffin):
     order = buy(lunch())
     with pytest.raises(Refusal, match="Only the contact details"):
