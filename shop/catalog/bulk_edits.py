@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from flask_babel import gettext as _
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import selectinload
 
 from shop.audit import log as audit
@@ -20,7 +20,7 @@ from shop.core.errors import Refusal
 from shop.core.money import round_half_up
 from shop.core.transactions import transaction
 
-MOST_PRODUCTS = 1000
+MOST_PRODUCTS, MOST_VARIANTS = 1000, 5000
 _MOST_STOCK, _MOST_MINOR = 999_999_999, 10**14
 
 
@@ -48,10 +48,12 @@ class Edit:
 def planned_edits(product_ids: Collection[int], action: Action, value: Any) -> list[Edit]:
     """`value` is an amount, a percentage, a count, a category's id or a listing."""
     chosen = select(Product).where(Product.id.in_(product_ids), IS_GOODS).order_by(Product.id)
-    products = db.session.scalars(chosen.options(selectinload(Product.variants))).all()
     if column := _OF_PRODUCTS.get(action):
+        products = db.session.scalars(chosen)
         edits = [Edit(each, column, getattr(each, column), value) for each in products]
     else:
+        _require_few_variants(product_ids)
+        products = db.session.scalars(chosen.options(selectinload(Product.variants)))
         edits = [_of_variant(each, action, value) for p in products for each in p.offered]
     return [edit for edit in edits if edit.before != edit.after]
 
@@ -74,6 +76,16 @@ def edit_in_bulk(
     details: dict[str, Any] = {"change": action.value, "value": str(value), "changed": len(edits)}
     audit.record("products.changed", f"{len(product_ids)} products", by=by, **details)
     return len(edits)
+
+
+def _require_few_variants(product_ids: Collection[int]) -> None:
+    theirs = select(func.count(Variant.id)).where(Variant.product_id.in_(product_ids))
+    if db.session.scalars(theirs).one() > MOST_VARIANTS:
+        message = _(
+            "These products have over %(most)d variants. Choose fewer, or import a file.",
+            most=MOST_VARIANTS,
+        )
+        raise Refusal(message)
 
 
 def _of_variant(variant: Variant, action: Action, value: Any) -> Edit:

@@ -16,6 +16,7 @@ from sqlalchemy.orm.exc import StaleDataError
 
 from shop.core.db import db, is_sqlite
 from shop.core.scope import shop_id_if_any
+from shop.core.write_queue import waiting_to_write
 
 Params = ParamSpec("Params")
 Result = TypeVar("Result")
@@ -71,7 +72,8 @@ class _Rehearsed(Exception):
 
 def begin_writing(session: Session, *, books: bool) -> None:
     if is_sqlite():
-        session.connection().exec_driver_sql("BEGIN IMMEDIATE")
+        with waiting_to_write():
+            session.connection().exec_driver_sql("BEGIN IMMEDIATE")
     elif books:
         session.execute(select(func.pg_advisory_xact_lock(_LOCK_SPACE, shop_id_if_any() or 0)))
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from shop.audit.log import Actor
 from shop.core.errors import Refusal
-from shop.core.transactions import transaction
+from shop.core.turns import turn
 from shop.payments.models import Claim
 from shop.payments.review_queue import twins_of
 from shop.reconciliation.evidence import evidence_for
@@ -16,7 +16,7 @@ def approve_plain_claims(claims: Sequence[Claim], *, by: Actor) -> list[Claim]:
     left = []
     for claim in claims:
         try:
-            with transaction():
+            with turn():
                 shared = any(t.order_id != claim.order_id for t in twins_of([claim])[claim.id])
                 if shared or evidence_for([claim])[claim.id].raises_doubt:
                     left.append(claim)

@@ -18,6 +18,7 @@ from shop.core.money import Money
 from shop.core.scope import first
 from shop.core.settings import settings
 from shop.core.transactions import transaction
+from shop.core.turns import parts_of, turn
 from shop.imports.payments.messages import Unclear
 from shop.payments.providers import PROVIDERS, Provider
 from shop.payments.transaction_ids import clean_transaction_id, rail_of, transaction_key
@@ -36,10 +37,8 @@ _PROBLEM = "unclear-messages"
 
 def keep_unclear(lines: Sequence[Line], source: Source, sent_by: str = "") -> None:
     unclear = {_fingerprint(line.text): line for line in lines if isinstance(line, Unclear)}
-    fingerprints = list(unclear)
-    for at in range(0, len(fingerprints), BATCH):
-        batch = fingerprints[at : at + BATCH]
-        with transaction():
+    for batch in parts_of(list(unclear), BATCH):
+        with turn():
             known = select(UnclearMessage.fingerprint).where(UnclearMessage.fingerprint.in_(batch))
             kept = set(db.session.scalars(known))
             db.session.add_all(

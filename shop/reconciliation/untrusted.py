@@ -13,7 +13,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every, first
 from shop.core.text import one_line
-from shop.core.transactions import transaction
+from shop.core.turns import turn
 from shop.payments.transaction_ids import transaction_key
 from shop.reconciliation.intake import Result, take_in
 from shop.shops.current import current_shop
@@ -67,7 +67,7 @@ def take_in_waiting_from(sender: str) -> list[Result]:
     waiting = [each.id for each in every(Credit, _WAITS) if sender_to_trust(each) == sender]
     results = []
     for credit_id in waiting:
-        with transaction():
+        with turn():
             credit = first(Credit, Credit.id == credit_id, _WAITS)
             if credit and speaks_for(_sent_by(credit), credit.provider):
                 arrival = _as_trusted(credit)

@@ -170,10 +170,10 @@ def owe_again(order: Order, problem: str) -> None:
         row.retry_at = clock.now()
 
 
-def retry_soon(customer_id: int | None) -> None:
+def retry_soon(*customer_ids: int | None) -> None:
     """They have vouchers to spend again."""
     missed = update(MealDay).where(
-        MealDay.customer_id == customer_id,
+        MealDay.customer_id.in_(customer_ids),
         MealDay.day >= current_shop().today,
         MealDay.state == DayState.MISSED,
     )

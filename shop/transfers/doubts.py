@@ -8,7 +8,8 @@ from shop.audit.log import Actor
 from shop.core.db import db
 from shop.core.scope import every, first
 from shop.core.transactions import transaction
-from shop.orders.flags import flag_order, unflag_order
+from shop.core.turns import parts_of, turn
+from shop.orders.flags import Flag, lower_flag, raise_flag
 from shop.orders.models import Order
 from shop.orders.notices import log_order
 from shop.payments.transaction_ids import providers_beside, rail_of
@@ -30,19 +31,10 @@ def show_doubts(order: Order) -> None:
             credit.reason = Reason.NEVER_ARRIVED if missing else None
             credit.status = CreditStatus.WAITING if missing else CreditStatus.MATCHED
     doubts = [each.reason for each in theirs if each.payment_id and each.is_waiting and each.reason]
-    doubt = DOUBTS[doubts[0]] if doubts else ""
-    if flag := f"{_other_troubles(order)} {doubt}".strip():
-        flag_order(order, flag)
+    if doubts:
+        raise_flag(order, Flag.DOUBT, str(DOUBTS[doubts[0]]))
     else:
-        unflag_order(order)
-
-
-def _other_troubles(order: Order) -> str:
-    """What else its flag says. A doubt is added to that, so that it does not end with the doubt."""
-    text = order.attention
-    for doubt in DOUBTS.values():
-        text = text.removesuffix(str(doubt))
-    return text.strip()
+        lower_flag(order, Flag.DOUBT)
 
 
 def doubted_on(order: Order) -> list[Credit]:
@@ -71,10 +63,9 @@ def note_statement(provider: str, first_day: date, last_day: date) -> None:
         Credit.accepted.is_(None),
         UNPROVEN,
     )
-    order_ids = list(db.session.scalars(lacking.distinct()))
-    for start in range(0, len(order_ids), _ORDERS_PER_TURN):
-        with transaction():
-            for order in every(Order, Order.id.in_(order_ids[start : start + _ORDERS_PER_TURN])):
+    for some in parts_of(db.session.scalars(lacking.distinct()).all(), _ORDERS_PER_TURN):
+        with turn():
+            for order in every(Order, Order.id.in_(some)):
                 show_doubts(order)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from shop.core.errors import Refusal
+from shop.core.turns import turn
 from shop.orders.models import Order
 
 MOST_ORDERS = 200
@@ -13,7 +14,8 @@ def for_each(orders: Iterable[Order], act: Callable[[Order], None]) -> list[Orde
     left = []
     for order in orders:
         try:
-            act(order)
+            with turn():
+                act(order)
         except Refusal:
             left.append(order)
     return left

@@ -7,7 +7,7 @@ from shop.audit.log import Actor
 from shop.catalog.kitchens import Kitchen, MealWindow
 from shop.core.errors import Refusal
 from shop.core.scope import every
-from shop.core.transactions import transaction
+from shop.core.turns import parts_of, turn
 from shop.orders.goods import send_units, still_to_send
 from shop.orders.models import Order
 from shop.sales.fulfilling.kitchen_list import kitchen_list
@@ -48,9 +48,9 @@ def deliver_all(
     ready = [o.id for o in work.deliveries if o.id <= up_to_id and is_ready_to_send(o)]
     del ready[MOST_AT_ONCE:]
     delivered = 0
-    for start in range(0, len(ready), _BATCH):
-        with transaction():
-            batch = every(Order, Order.id.in_(ready[start:][:_BATCH]))
+    for some in parts_of(ready, _BATCH):
+        with turn():
+            batch = every(Order, Order.id.in_(some))
             for order in filter(is_ready_to_send, batch):
                 send_units(order, still_to_send(order), "")
                 mark_delivered(order, by=by)

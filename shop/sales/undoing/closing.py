@@ -15,6 +15,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every
 from shop.core.transactions import transaction
+from shop.core.turns import turn
 from shop.orders.models import Order
 from shop.sales.fulfilling.kitchen_list import booked_at
 from shop.sales.undoing.cancel import cancel_order
@@ -84,8 +85,9 @@ def reopen_kitchen(
     for closure in kitchen.closures:
         if _span(closure) == (first_day, last_day, window):
             kitchen.closures = tuple(each for each in kitchen.closures if each is not closure)
-            for customer in regulars_hit_by(kitchen, closure):
-                retry_soon(customer.id)
+            regulars = regulars_hit_by(kitchen, closure)
+            retry_soon(*(customer.id for customer in regulars))
+            for customer in regulars:
                 mail_subscriber(customer, "kitchen_reopened", kitchen=kitchen.name)
             audit.record("kitchen.reopened", kitchen.name, by=by, days=f"{first_day} – {last_day}")
 
@@ -107,7 +109,7 @@ def cancel_closed_meals(kitchen: Kitchen, *, most: int = _BATCH) -> int:
     while done < most and (kitchen.closures or kitchen.closed_weekdays):
         if not db.session.scalar(select(Order.id).where(meals_on_closed_days(kitchen)).limit(1)):
             break
-        with transaction():
+        with turn():
             batch = select(Order.id).where(meals_on_closed_days(kitchen)).limit(_BATCH)
             for order in every(Order, Order.id.in_(db.session.scalars(batch).all())):
                 _cancel(kitchen, order)

@@ -8,7 +8,6 @@ and its error is raised once the others are done.
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from time import sleep
 from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Select, select
@@ -16,7 +15,7 @@ from sqlalchemy.orm import joinedload
 
 from shop.core import clock
 from shop.core.db import db
-from shop.core.transactions import transaction
+from shop.core.turns import HasTime, turn
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.gateways.attempts import MAY_BE_PAID
@@ -44,8 +43,6 @@ BATCH = 100
 _VOUCHER_BATCH = 2000
 # More than this is not a matter of single rows, and the run gives up.
 _MOST_FAULTS = 50
-# SQLite has no queue for its lock: a waiting sale only gets in if it is left free for a moment.
-_BREATH_SECONDS = 0.05
 
 Row = TypeVar("Row", Order, Subscription)
 
@@ -107,19 +104,17 @@ def _raising_at_the_end() -> Iterator[list[Exception]]:
 
 
 def _in_batches(
-    due: Select[Row], work: Callable[[list[Row]], None], faults: list[Exception]
+    due: Select[Row], work: Callable[[list[Row], HasTime], int], faults: list[Exception]
 ) -> int:
-    """`work` must take each row out of `due`. An idle run never takes the lock."""
+    """`work` takes rows out of `due`, and says how many. An idle run never takes the lock."""
     done, size, model = 0, BATCH, due.column_descriptions[0]["entity"]
     while db.session.scalars(due.limit(1)).first():
-        if done:
-            sleep(_BREATH_SECONDS)
         ids: list[int] = []
         try:
-            with transaction():
+            with turn() as has_time:
                 batch = list(db.session.scalars(due.limit(size)))
                 ids = [row.id for row in batch]
-                work(batch)
+                count = work(batch, has_time)
         except Exception as error:
             if not ids:
                 raise
@@ -131,19 +126,22 @@ def _in_batches(
             if len(faults) >= _MOST_FAULTS:
                 raise
         else:
-            done += len(ids)
+            done += count
     return done
 
 
-def _each(work: Callable[[Row], None]) -> Callable[[list[Row]], None]:
-    def over(batch: list[Row]) -> None:
-        for row in batch:
+def _each(work: Callable[[Row], None]) -> Callable[[list[Row], HasTime], int]:
+    def over(batch: list[Row], has_time: HasTime) -> int:
+        for count, row in enumerate(batch, 1):
             work(row)
+            if not has_time():
+                return count
+        return len(batch)
 
     return over
 
 
-def _expire(batch: list[Subscription]) -> None:
+def _expire(batch: list[Subscription], _has_time: HasTime) -> int:
     among = Subscription.id.in_(subscription.id for subscription in batch)
     renewed = set(db.session.scalars(select(Subscription.id).where(among, is_renewed())))
     offers: dict[int | None, dict[str, Any]] = {}
@@ -160,6 +158,7 @@ def _expire(batch: list[Subscription]) -> None:
         free = free_plan()
         for customer_id in filter(None, members):
             drop_to_free(customer_id, free)
+    return len(batch)
 
 
 def _start_next_plan(membership: Subscription) -> None:
@@ -181,7 +180,6 @@ def _remind(membership: Subscription) -> None:
 def _expire_vouchers() -> int:
     done = 0
     while db.session.scalar(select(Voucher.id).where(is_lapsed()).limit(1)):
-        with transaction():
+        with turn():
             done += ledger.expire_lapsed(_VOUCHER_BATCH)
-        sleep(_BREATH_SECONDS)
     return done

@@ -5,7 +5,6 @@ As in `due_work.py`, each batch is chosen and finished under the shop's lock, so
 
 import logging
 from datetime import date, timedelta
-from time import sleep
 
 from flask_babel import gettext as _
 from sqlalchemy import ColumnElement, select
@@ -17,7 +16,7 @@ from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import every
-from shop.core.transactions import transaction
+from shop.core.turns import turn
 from shop.sales.renewing.meal_booking import Cause, NotBooked, Sitting, note_miss, report_meal
 from shop.sales.renewing.meal_changes import is_due
 from shop.sales.undoing.closing import cancel_closed_meals
@@ -32,7 +31,6 @@ from shop.subscriptions.standing import (
 
 # Small, since a checkout waits for a whole batch.
 BATCH = 15
-_BREATH_SECONDS = 0.05
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +52,7 @@ def book_standing_orders() -> int:
 def clear_closed_days() -> None:
     for kitchen in every(Kitchen):
         while cancel_closed_meals(kitchen):
-            sleep(_BREATH_SECONDS)
+            continue
 
 
 def _waiting(kitchen: Kitchen, day: date, window: MealWindow) -> ColumnElement[bool]:
@@ -74,15 +72,13 @@ def _book_all(kitchen: Kitchen, day: date, window: MealWindow) -> int:
         )
         if not (ids := db.session.scalars(waiting.order_by(StandingOrder.id).limit(BATCH)).all()):
             return booked
-        if after:
-            sleep(_BREATH_SECONDS)
         booked, after = booked + _book(kitchen, day, window, list(ids)), ids[-1]
 
 
 def _book(kitchen: Kitchen, day: date, window: MealWindow, ids: list[int]) -> int:
     """One standing order that fails does not hold up the others."""
     try:
-        with transaction():
+        with turn():
             sitting, batch = (
                 Sitting(kitchen, day, window),
                 _still_waiting(kitchen, day, window, ids),
@@ -97,7 +93,7 @@ def _book(kitchen: Kitchen, day: date, window: MealWindow, ids: list[int]) -> in
             return sum(_book(kitchen, day, window, [each]) for each in ids)
         log.exception("Standing order %d could not be booked.", ids[0])
         reason = error.message if isinstance(error, Refusal) else _("Please contact the shop.")
-    with transaction():
+    with turn():
         for standing in _still_waiting(kitchen, day, window, ids):
             row = meal_day(standing.customer_id, day, window)
             note_miss(standing, row, NotBooked(reason, Cause.THAT_DAY))

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass, replace
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -12,12 +13,14 @@ from shop.accounts.models import User
 from shop.audit import log as audit
 from shop.audit.log import Actor, Event
 from shop.carts.models import Cart
+from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.ids import new_token, new_uid
 from shop.core.money import Money
 from shop.core.scope import every, first
 from shop.core.transactions import after_commit, transaction
+from shop.orders.flags import is_on_hold
 from shop.orders.models import Order
 from shop.orders.parcels import Parcel
 from shop.orders.status import Fulfilment, OrderStatus
@@ -35,6 +38,8 @@ from shop.subscriptions.standing import standing_orders_of
 from shop.vouchers.models import Voucher
 
 ERASED = "(erased)"
+_TO = Event.details["to"].as_string()
+_LONGEST_TRANSACTION = timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
@@ -111,15 +116,42 @@ def _picked(record: object, names: str) -> dict[str, Any]:
     return {name: v.isoformat() if hasattr(v, "isoformat") else v for name, v in values.items()}
 
 
-@transaction()
 def erase_person(person: Person, *, by: Actor) -> None:
     """Amounts, transaction ids and issued invoices stay: the books must remain whole."""
+    _erase(person, _Mentions(), by)
+
+
+class _Mentions:
+    """Reading every webhook and every line of the log takes seconds, so it precedes the lock."""
+
+    def __init__(self) -> None:
+        self._since = clock.now() - _LONGEST_TRANSACTION
+        sent = select(Message.id, Message.payload).where(Message.channel == Channel.WEBHOOK)
+        self._webhooks = [
+            (id_, json.loads(payload["body"])["data"].get("uid"))
+            for id_, payload in db.session.execute(sent, execution_options={"yield_per": 500})
+        ]
+        self._events = db.session.execute(select(Event.id, _TO).where(_TO.is_not(None))).all()
+
+    def webhooks(self, uids: set[str]) -> list[Message]:
+        """Also the newest, whoever they are about."""
+        found = Message.id.in_([id_ for id_, uid in self._webhooks if uid in uids])
+        newest = Message.created_at >= self._since
+        return every(Message, Message.channel == Channel.WEBHOOK, found | newest)
+
+    def events(self, emails: set[str | None]) -> list[Event]:
+        found = Event.id.in_([id_ for id_, email in self._events if email in emails])
+        return every(Event, found | (Event.at >= self._since), _TO.in_(emails))
+
+
+@transaction()
+def _erase(person: Person, mentions: _Mentions, by: Actor) -> None:
     account, orders, subscriptions = person.account, person.orders(), person.subscriptions()
     ids = [order.id for order in orders]
     if account and account.is_staff:
         raise Refusal(_("Take away their staff role first."))
     owed = first(Refund, Refund.order_id.in_(ids), Refund.status == RefundStatus.OWED)
-    if owed or any(order.is_open for order in orders):
+    if owed or any(order.is_open or is_on_hold(order) for order in orders):
         raise Refusal(_("Close their open orders and the refunds owed to them first."))
     if any(_is_owed_goods(order) for order in orders):
         raise Refusal(_("They have an order that is still to be sent. Send or cancel it first."))
@@ -139,7 +171,9 @@ def erase_person(person: Person, *, by: Actor) -> None:
         claim.sender, claim.note, claim.screenshot = "", "", None
     _erase_mandates(ids)
     _erase_guest_carts(set(filter(None, emails)))
-    _erase_from_webhooks({each.uid for each in orders} | {each.uid for each in subscriptions})
+    _erase_from_webhooks(
+        {each.uid for each in orders} | {each.uid for each in subscriptions}, mentions
+    )
     to_them = Message.recipient.in_(set(filter(None, emails | phones)))
     # An edit may have replaced the address or number that these went to.
     to_them |= Message.payload["order_id"].as_integer().in_(ids)
@@ -152,7 +186,7 @@ def erase_person(person: Person, *, by: Actor) -> None:
         .where(Event.subject.in_(set(filter(None, emails | phones))))
         .values(subject=ERASED)
     )
-    for event in every(Event, Event.details["to"].as_string().in_(emails)):
+    for event in mentions.events(emails):
         event.details = event.details | {"to": ERASED}
     if account:
         _erase_account(account)
@@ -204,9 +238,9 @@ def _erase_guest_carts(emails: set[str]) -> None:
         db.session.execute(delete(Cart).where(Cart.id.in_(theirs)))
 
 
-def _erase_from_webhooks(uids: set[str]) -> None:
+def _erase_from_webhooks(uids: set[str], mentions: _Mentions) -> None:
     """The events stay, since the merchant's server may not have had them yet."""
-    for message in every(Message, Message.channel == Channel.WEBHOOK):
+    for message in mentions.webhooks(uids):
         happening = json.loads(message.payload["body"])
         if (facts := happening["data"]).get("uid") in uids:
             facts["customer"] |= {"email": None, "firebase_uid": None}
