@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import delete, select, update
 
-from shop.accounts.codes import is_stale_code
+from shop.accounts.codes import CODE, is_stale_code
 from shop.attention.feeds import is_unwanted_alert
 from shop.attention.undelivered import report_failure
 from shop.core import clock
@@ -30,9 +30,11 @@ from shop.shops.models import Shop
 RETRY_SECONDS = (5, 15, 60, 300, 900, 1800, *[3600] * 12, *[7200] * 12)
 # If the worker dies mid-delivery, another may take the message after this long.
 LEASE = timedelta(minutes=2)
-_BATCH = 50
-# A long backlog must not keep expiry, or fresh mail, waiting.
-_SWEEP_SECONDS = 20
+_BATCH = 20
+# A long backlog must not keep alerts, or a worker that is stopping, waiting.
+_SWEEP_SECONDS = 10
+# Somebody is waiting at their screen for these, so they pass a backlog.
+_AWAITED = Message.topic.in_([CODE, "reset_password", "confirm_email"])
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +67,8 @@ def deliver_due() -> None:
     """Picks up retries, and whatever Redis lost."""
     deadline = monotonic() + _SWEEP_SECONDS
     while monotonic() < deadline:
-        due = select(Message.uid).where(_is_due()).order_by(Message.due_at).limit(_BATCH)
+        due = select(Message.uid).where(_is_due())
+        due = due.order_by(_AWAITED.desc(), Message.due_at).limit(_BATCH)
         if not (uids := db.session.scalars(due, execution_options=ALL_SHOPS).all()):
             return
         for uid in uids:

@@ -1,9 +1,10 @@
-"""An RQ worker, with RQ's scheduler in a thread beside it."""
+"""An RQ worker, with threads beside it for RQ's scheduler, the outbox and backups."""
 
 import logging
 import signal
-from threading import Thread
-from time import sleep
+from collections.abc import Callable
+from threading import Event, Thread
+from time import monotonic, sleep
 from typing import Any
 
 from flask import Flask
@@ -57,13 +58,19 @@ def run_worker(app: Flask) -> None:
     )
     queue = Queue(QUEUE_NAME, connection=connection, serializer=JSONSerializer)
     Thread(target=_schedule, args=(queue, settings.sweep_seconds), daemon=True).start()
-    Thread(
-        target=_back_up, args=(app, min(settings.sweep_seconds, _OUTBOX_SECONDS)), daemon=True
-    ).start()
-    while not _work_until_stopped(app, queue):
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-        sleep(_RECONNECT_SECONDS)
+    stopping, seconds = Event(), min(settings.sweep_seconds, _OUTBOX_SECONDS)
+    # Beside the queue, so that these wait neither for a long job nor for Redis.
+    postman = Thread(target=_repeat, args=(app, seconds, stopping, alert_staff, deliver_due))
+    postman.start()
+    Thread(target=_repeat, args=(app, seconds, stopping, back_up_when_due), daemon=True).start()
+    try:
+        while not _work_until_stopped(app, queue):
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            sleep(_RECONNECT_SECONDS)
+    finally:
+        stopping.set()
+        postman.join()
 
 
 def _work_until_stopped(app: Flask, queue: Queue) -> bool:
@@ -78,25 +85,22 @@ def _work_until_stopped(app: Flask, queue: Queue) -> bool:
     return worker is not None and worker.stopping
 
 
-def _back_up(app: Flask, seconds: int) -> None:
-    """Beside the queue, so that mail never waits for a backup, nor a backup for Redis."""
-    while True:
-        sleep(seconds)
-        try:
-            with app.app_context():
-                back_up_when_due()
-        except Exception as error:
-            log.warning(
-                "Backups could not be looked after (%s); trying again.", type(error).__name__
-            )
+def _repeat(app: Flask, seconds: int, stopping: Event, *tasks: Callable[[], None]) -> None:
+    began = monotonic()
+    while not stopping.wait(max(0, began + seconds - monotonic())):
+        began = monotonic()
+        for task in tasks:
+            try:
+                with app.app_context():
+                    task()
+            except Exception as error:
+                log.warning("%s failed (%s); trying again.", task.__name__, type(error).__name__)
 
 
 def _schedule(queue: Queue, sweep_seconds: int) -> None:
     scheduler = CronScheduler(queue.connection, logging_level=logging.WARNING)
     for task, seconds in (
         (sweep, sweep_seconds),
-        (deliver_due, min(sweep_seconds, _OUTBOX_SECONDS)),
-        (alert_staff, min(sweep_seconds, _OUTBOX_SECONDS)),
         (work_on_imports, min(sweep_seconds, _OUTBOX_SECONDS)),
     ):
         scheduler.register(task, QUEUE_NAME, interval=seconds)
