@@ -55,12 +55,12 @@ def fill(orders):
         orders // 2,
         lambda n, _id: {"code": f"V{n}", "status": "expired"},
     )
-    _copy_orders(buy(goods("rice")), orders)
-    _copy_orders(claim(place(goods("rice"), buyer())).order, orders // 400)
-    _add_lapsed_members(orders // 2)
+    copy_orders(buy(goods("rice")), orders)
+    copy_orders(claim(place(goods("rice"), buyer())).order, orders // 400)
+    add_lapsed_members(orders // 2)
 
 
-def _copy_orders(order, count):
+def copy_orders(order, count):
     now = clock.now()
 
     def when(n, *names):
@@ -84,7 +84,7 @@ def _copy_orders(order, count):
             )
 
 
-def _add_lapsed_members(count):
+def add_lapsed_members(count):
     price = PlanPrice(interval=Interval.MONTHLY, currency="INR", amount=100)
     save(Plan(kind=PlanKind.MEMBERSHIP, key="club", name="Club", prices=[price]))
     member = new_user()

@@ -33,7 +33,7 @@ from tests.support.shopping import buyer, change, new_user, save, user, variant
 from tests.support.visitor import Visitor
 
 
-def _add_subscribers(count, day):
+def add_subscribers(count, day):
     """Each has a plan, its seven vouchers and a standing order for that day's lunch."""
     first, weekly = new_user(), one(Plan, Plan.key == "weekly-starter")
     give_plan(first, weekly, Interval.ONE_TIME, "", by=user("admin"))
@@ -89,7 +89,7 @@ def _measure_one(count, url):
         install.reset()
         with install.shop("tiffin") as shop:
             day = shop.today + timedelta(days=1)
-            _add_subscribers(count, day)
+            add_subscribers(count, day)
             shopper = spawning.Process(
                 target=_keep_checking_out, args=(install.environment, day, ready, done, results)
             )

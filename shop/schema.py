@@ -11,6 +11,7 @@ import shop.attention.feeds
 import shop.attention.problems
 import shop.audit.log
 import shop.carts.models
+import shop.catalog.editions
 import shop.catalog.models
 import shop.catalog.search.indexing
 import shop.core.idempotency

@@ -1,7 +1,18 @@
+from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, event, text
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    ColumnElement,
+    ForeignKey,
+    Index,
+    UniqueConstraint,
+    event,
+    select,
+    text,
+)
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from shop.catalog.kitchens import Course, Kitchen, MealWindow, Menu
@@ -28,7 +39,43 @@ class Pack(StrEnum):
     POUCH = "pouch"
 
 
-class Category(ShopRecord):
+# A table's name, a row's id and a column's name.
+Cell = tuple[str, int, str]
+
+
+class OpenEdition(ShopRecord):
+    """An import that is being written. See `editions.py`."""
+
+    __tablename__ = "open_editions"
+    __table_args__ = (UniqueConstraint("shop_id"),)
+
+    # Random, since rows keep it for good and it must never come round again.
+    number: Mapped[int] = mapped_column(BigInteger, unique=True)
+    writer: Mapped[str]
+    seen_at: Mapped[datetime]
+    edited: Mapped[frozenset[Cell]] = mapped_column(Document(frozenset[Cell]))
+
+
+_OPEN_NUMBERS = select(OpenEdition.__table__.c.number)
+
+
+class Importable(ShopRecord):
+    """No query sees it while the edition that brought it is open."""
+
+    __abstract__ = True
+
+    edition: Mapped[int] = mapped_column(BigInteger, default=0, server_default="0", deferred=True)
+
+    @classmethod
+    def is_shown(cls) -> ColumnElement[bool]:
+        return cls.edition.not_in(_OPEN_NUMBERS)
+
+    @classmethod
+    def is_within(cls, shop_id: ColumnElement[int]) -> ColumnElement[bool]:
+        return (cls.shop_id == shop_id) & cls.is_shown()
+
+
+class Category(Importable):
     __tablename__ = "categories"
     __table_args__ = (UniqueConstraint("shop_id", "slug"),)
 
@@ -37,7 +84,7 @@ class Category(ShopRecord):
     position: Mapped[int] = mapped_column(default=0)
 
 
-class Product(ShopRecord):
+class Product(Importable):
     """Goods, or a dish when it belongs to a kitchen."""
 
     __tablename__ = "products"
@@ -106,7 +153,7 @@ def _forget_what_was_typed(product: Product, *_change: object) -> None:
     product.description_typed = None
 
 
-class Variant(ShopRecord):
+class Variant(Importable):
     __tablename__ = "variants"
     __table_args__ = (
         CheckConstraint("stock >= 0", name="stock_not_negative"),

@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from sqlalchemy import (
+    ColumnElement,
     ColumnExpressionArgument,
     ForeignKey,
     Integer,
@@ -52,10 +53,15 @@ class ShopRecord(Base):
         ForeignKey("shops.id"), default=scoped_shop_id, sort_order=-1
     )
 
+    @classmethod
+    def is_within(cls, shop_id: ColumnElement[int]) -> ColumnElement[bool]:
+        """What a query in that shop may see."""
+        return cls.shop_id == shop_id
+
 
 _SCOPED_SHOP = bindparam("scoped_shop_id", callable_=scoped_shop_id, type_=Integer)
 _IN_SCOPE = with_loader_criteria(
-    ShopRecord, lambda record: record.shop_id == _SCOPED_SHOP, include_aliases=True
+    ShopRecord, lambda record: record.is_within(_SCOPED_SHOP), include_aliases=True
 )
 
 

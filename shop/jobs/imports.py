@@ -1,4 +1,4 @@
-"""Previews and imports large product files, and fetches their pictures."""
+"""Previews and imports large product files, fetches their pictures, and indexes what waits."""
 
 from collections.abc import Callable
 from datetime import timedelta
@@ -8,6 +8,10 @@ from flask_babel import force_locale
 from flask_babel import gettext as _
 from sqlalchemy import Select, select
 
+from shop.catalog.editions import clear_abandoned_edition, is_abandoned
+from shop.catalog.models import OpenEdition
+from shop.catalog.search.indexing import index_part
+from shop.catalog.search.tables import Backlog
 from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import ALL_SHOPS, one
@@ -33,9 +37,13 @@ def work_on_imports() -> None:
     pictures = (
         select(PictureFetch.id, PictureFetch.shop_id)
         .where(PictureFetch.status == FetchStatus.PENDING, PictureFetch.due_at <= clock.now())
+        .where(PictureFetch.is_shown())
         .order_by(PictureFetch.due_at, PictureFetch.id)
     )
+    abandoned = select(OpenEdition.id, OpenEdition.shop_id).where(is_abandoned())
+    _for_each(abandoned, lambda _id: clear_abandoned_edition(), deadline)
     _for_each(jobs.where(is_due()), advance, deadline)
+    _for_each(select(Backlog.id, Backlog.shop_id).order_by(Backlog.id), index_part, deadline)
     _for_each(jobs.where(forgotten), _drop_preview, deadline)
     _for_each(pictures, fetch_picture, deadline)
 

@@ -1,6 +1,9 @@
 from sqlalchemy import Boolean, Column, ForeignKey, Index, Table, Text
+from sqlalchemy.orm import Mapped, mapped_column
 
+from shop.core.columns import Document, Uid
 from shop.core.db import Base
+from shop.core.scope import ShopRecord
 
 # Ordered by code point on both databases, so that words with one beginning are a range.
 _WORD = Text().with_variant(Text(collation="C"), "postgresql")
@@ -23,3 +26,12 @@ SPELLINGS = Table(
     Column("spelling", _WORD, primary_key=True),
     Column("word", _WORD, primary_key=True),
 )
+
+
+class Backlog(ShopRecord):
+    """Some of the products that one transaction changed, and had no time to index."""
+
+    __tablename__ = "index_backlog"
+
+    uid: Mapped[Uid]
+    product_ids: Mapped[tuple[int, ...]] = mapped_column(Document(tuple[int, ...]))

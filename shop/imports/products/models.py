@@ -4,6 +4,7 @@ from enum import StrEnum
 from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
+from shop.catalog.models import Importable
 from shop.catalog.pictures import Tie
 from shop.core import clock
 from shop.core.columns import CreatedAt, Document, Uid
@@ -73,7 +74,7 @@ class FetchStatus(StrEnum):
     FAILED = "failed"
 
 
-class PictureFetch(ShopRecord):
+class PictureFetch(Importable):
     """Kept after the fetch, so that a second import does not add the picture again."""
 
     __tablename__ = "picture_fetches"

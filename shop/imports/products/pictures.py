@@ -1,5 +1,6 @@
 """Fetching the pictures that a file names, when the merchant has asked for that."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from io import BytesIO
@@ -8,21 +9,30 @@ from flask_babel import gettext as _
 from sqlalchemy import func, select, update
 
 from shop.catalog.models import Product
-from shop.catalog.pictures import Picture, Tie, store_picture
+from shop.catalog.pictures import Picture, store_picture
 from shop.core import clock, outbound
 from shop.core.db import db, upsert
 from shop.core.errors import Refusal
 from shop.core.images import MAX_BYTES
 from shop.core.scope import every, first
 from shop.core.transactions import transaction
+from shop.core.turns import parts_of
 from shop.imports.products.models import FetchStatus, PictureFetch
+from shop.imports.products.planning import ProductChange, Ties
+from shop.imports.products.stored import Values
 
 _RETRY_AFTER = timedelta(minutes=3)
 _MOST_ATTEMPTS = 3
 _AT_ONCE = 500
 
 
-def ask_for_pictures(wanted: list[tuple[int, str]], import_id: int | None) -> None:
+def ask_for_pictures(
+    wanted: Sequence[tuple[int, str]],
+    import_id: int | None,
+    *,
+    ties: Mapping[int, Ties] | None = None,
+    edition: int = 0,
+) -> None:
     """Pairs of product id and address. Of those asked for before, only failures are tried again."""
     if not wanted:
         return
@@ -31,32 +41,44 @@ def ask_for_pictures(wanted: list[tuple[int, str]], import_id: int | None) -> No
         "attempts": 0,
         "due_at": clock.now(),
         "import_id": import_id,
+        "edition": edition,
     }
-    statement = upsert(PictureFetch).on_conflict_do_update(
+    adding = upsert(PictureFetch)
+    statement = adding.on_conflict_do_update(
         index_elements=["product_id", "address"],
-        set_=afresh,
+        set_=afresh | {"shows": adding.excluded.shows},
         where=PictureFetch.status == FetchStatus.FAILED,
     )
-    rows = [{"product_id": product, "address": address} | afresh for product, address in wanted]
+    rows = [
+        {"product_id": id_, "address": url, "shows": (ties or {}).get(id_, {}).get(url, ())}
+        | afresh
+        for id_, url in wanted
+    ]
     db.session.execute(statement, rows)
 
 
-def tie_pictures(ties: dict[int, dict[str, tuple[Tie, ...]]]) -> None:
-    """By product id and address: those that are still to be fetched, and those that are here."""
-    ids = list(ties)
-    for start in range(0, len(ids), _AT_ONCE):
-        batch = ids[start : start + _AT_ONCE]
-        fetched = {}
-        for fetch in every(PictureFetch, PictureFetch.product_id.in_(batch)):
-            fetch.shows = ties[fetch.product_id].get(fetch.address, fetch.shows)
-            fetched[fetch.picture] = fetch.address
-        for product in every(Product, Product.id.in_(batch), Product.pictures != ()):
-            product.pictures = tuple(
-                _tied(each, fetched.get(each.name), ties[product.id]) for each in product.pictures
-            )
+def retied(stored: Sequence[ProductChange]) -> tuple[list[Values], list[Values]]:
+    """The rows that change with their ties: products, and fetches that were asked for before."""
+    products, fetches = [], []
+    earlier = select(
+        *(PictureFetch.id, PictureFetch.product_id, PictureFetch.address),
+        *(PictureFetch.shows, PictureFetch.picture),
+    )
+    for some in parts_of([each for each in stored if each.ties], _AT_ONCE):
+        tied, sources = {each.before["id"]: each for each in some}, {}
+        for fetch in db.session.execute(earlier.where(PictureFetch.product_id.in_(tied))):
+            sources[fetch.picture] = fetch.address
+            if (shows := tied[fetch.product_id].ties.get(fetch.address)) not in (None, fetch.shows):
+                fetches.append({"id": fetch.id, "shows": shows})
+        for product_id, product in tied.items():
+            had = product.before["pictures"]
+            pictures = tuple(_tied(each, sources.get(each.name), product.ties) for each in had)
+            if pictures != had:
+                products.append({"id": product_id, "pictures": pictures})
+    return products, fetches
 
 
-def _tied(picture: Picture, source: str | None, ties: dict[str, tuple[Tie, ...]]) -> Picture:
+def _tied(picture: Picture, source: str | None, ties: Ties) -> Picture:
     """This shop's own export has the picture's name in its address."""
     named = (shows for url, shows in ties.items() if url == source or picture.name in url)
     return replace(picture, shows=next(named, ()) or picture.shows)

@@ -1,7 +1,7 @@
 """What importing a file would change. The preview shows a plan, and the import writes one."""
 
 from collections import defaultdict
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -14,6 +14,9 @@ from shop.imports.products.drafts import ProductDraft, ProductFile, VariantDraft
 from shop.imports.products.stored import Catalogue, Values, pair_variants
 from shop.imports.tables import Problem, Unreadable
 from shop.subscriptions.supplies import supplies_by_variant
+
+# The variants that each picture shows, by its address.
+Ties = dict[str, tuple[Tie, ...]]
 
 
 class Outcome(StrEnum):
@@ -38,8 +41,7 @@ class ProductChange(Change):
     row: int
     variants: list[Change]
     pictures: list[str]
-    # The variants that each picture shows, by its address.
-    ties: dict[str, tuple[Tie, ...]] = field(default_factory=dict)
+    ties: Ties = field(default_factory=dict)
 
     @property
     def outcome(self) -> Outcome:
@@ -60,12 +62,18 @@ class Plan:
     warnings: list[Problem] = field(default_factory=list)
 
 
-def plan_import(file: ProductFile, *, keep_stock: Set[int] = frozenset()) -> Plan:
+def plan_import(
+    file: ProductFile,
+    *,
+    keep_stock: Set[int] = frozenset(),
+    at_work: Callable[[], None] = lambda: None,
+) -> Plan:
     """`keep_stock` is an earlier preview's `same_stock`: sales since then must not be undone."""
     plan, catalogue = Plan(file, list(file.problems), warnings=list(file.warnings)), Catalogue()
     catalogue.reserve({draft.handle for draft in file.products})
     rows_by_variant: dict[int, int] = {}
     for draft in file.products:
+        at_work()
         try:
             stored = catalogue.find(draft) or {}
             variants = catalogue.variants[stored["id"]] if stored else []
@@ -113,9 +121,7 @@ def _mind_supplies(plan: Plan) -> None:
             plan.warnings.append(Problem(product.row, f"{said} They will renew at the new price."))
 
 
-def _ties(
-    draft: ProductDraft, pairs: Sequence[Values | None], stored: list[Values]
-) -> dict[str, tuple[Tie, ...]]:
+def _ties(draft: ProductDraft, pairs: Sequence[Values | None], stored: list[Values]) -> Ties:
     if not any(variant.picture for variant in draft.variants):
         return {}
     shown = defaultdict(list)

@@ -25,6 +25,7 @@ _PRODUCTS = select(
 _VARIANTS = select(
     *(Variant.id, Variant.product_id, Variant.sku, Variant.options, Variant.pack),
     *(Variant.capsules, Variant.price, Variant.original_price, Variant.stock, Variant.archived),
+    Variant.stock_taken,
 )
 
 

@@ -9,6 +9,7 @@ from redis import RedisError
 from sqlalchemy import ColumnElement, select, update
 
 from shop.accounts.models import User
+from shop.catalog.editions import TakenOver, is_being_written
 from shop.core import clock
 from shop.core.db import db
 from shop.core.errors import Refusal
@@ -28,6 +29,7 @@ from shop.outbox.queue import JOB_TIMEOUT_SECONDS, job_queue
 SMALL_FILE_BYTES = 64 * 1024
 # If a worker dies, another takes over this long after its last sign of progress.
 LEASE = timedelta(minutes=5)
+_RETRY_AFTER = timedelta(seconds=30)
 _MOST_ATTEMPTS = 3
 _READING_PERCENT = 80
 _JOB = "shop.jobs.imports.work_on_imports"
@@ -103,12 +105,14 @@ def advance(job_id: int) -> None:
     )
     try:
         _work(job, ours)
+    except TakenOver:
+        _save(ours, due_at=clock.now() + _RETRY_AFTER)
     except Refusal as refusal:
         _save(ours, status=ImportStatus.FAILED, failure=refusal.message, content=None)
     except Exception:
         db.session.rollback()
         log.exception("Product import %d failed, and will be tried again.", job_id)
-        _save(ours, due_at=clock.now() + timedelta(seconds=30))
+        _save(ours, due_at=clock.now() + _RETRY_AFTER)
 
 
 def _work(job: ProductImport, ours: ColumnElement[bool]) -> None:
@@ -119,6 +123,10 @@ def _work(job: ProductImport, ours: ColumnElement[bool]) -> None:
         _save(ours, percent=5 + int(share * (_READING_PERCENT - 5)), due_at=clock.now() + LEASE)
 
     is_preview = job.status is ImportStatus.CHECKING
+    if not is_preview and is_being_written():
+        # Another file is. Waiting for it is no attempt.
+        _save(ours, attempts=job.attempts - 1, due_at=clock.now())
+        return
     table = product_table(job.content or b"", job.encoding)
     columns = job.columns or ()
     if is_preview and not columns and (columns := remembered_columns(table)):
@@ -138,10 +146,15 @@ def _work(job: ProductImport, ours: ColumnElement[bool]) -> None:
         _apply(job, file, ours)
 
 
-@transaction()
 def _apply(job: ProductImport, file: ProductFile, ours: ColumnElement[bool]) -> None:
-    if not _save(ours, percent=100):
-        return
+    def save(**values: object) -> None:
+        if not _save(ours, **values):
+            raise TakenOver
+
+    def finish(report: Report) -> None:
+        status = ImportStatus.PREVIEWED if report.problem_count else ImportStatus.DONE
+        save(status=status, percent=100, report=report, content=None, same_stock=())
+
     plan = import_products(
         file,
         job.file_name,
@@ -149,10 +162,12 @@ def _apply(job: ProductImport, file: ProductFile, ours: ColumnElement[bool]) -> 
         keep_stock=set(job.same_stock),
         with_pictures=job.with_pictures,
         import_id=job.id,
+        at_work=lambda: save(due_at=clock.now() + LEASE),
+        when_written=finish,
     )
     # The catalogue may have changed since the preview, in a way that the file no longer fits.
-    status = ImportStatus.PREVIEWED if plan.problems else ImportStatus.DONE
-    _save(ours, status=status, report=report_of(plan), content=None, same_stock=())
+    if plan.problems:
+        finish(report_of(plan))
 
 
 @transaction(books=False)
