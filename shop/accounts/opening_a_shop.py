@@ -3,7 +3,7 @@
 import hashlib
 import hmac
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from zoneinfo import available_timezones
 
@@ -26,7 +26,7 @@ from shop.shops.current import find_shop, inside
 from shop.shops.features import Feature, ask_for
 from shop.shops.languages import LANGUAGES
 from shop.shops.models import Shop
-from shop.shops.selling_rules import ContactNeeded, TaxRate
+from shop.shops.selling_rules import DEFAULT_TERMS, ContactNeeded, TaxRate
 
 # Where most buyers have a phone and no email.
 _BY_PHONE = ("BD", "IN")
@@ -88,6 +88,8 @@ def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
             time_zone=new.time_zone,
             contact_needed=ContactNeeded.PHONE if new.country in _BY_PHONE else ContactNeeded.EMAIL,
             checks_details=True,
+            # Selling points are promises, so only the owner makes them.
+            supply_terms=tuple(replace(term, features=()) for term in DEFAULT_TERMS),
             shipping_follows_goods=market_of(new.country).shipping_follows_goods,
             tax_included=new.tax_included,
             tax_rates=(TaxRate(new.tax_percent),) if new.tax_percent else (),

@@ -48,6 +48,7 @@ def test_the_country_fills_in_the_rest(owner):
     )
     assert (shop.tax_name, shop.tax_included, shop.tax_rates[0].percent) == ("BTW", True, 21)
     assert "Kitchens" not in owner.page
+    assert shop.supply_terms and not any(term.features for term in shop.supply_terms)
 
 
 def test_a_kitchen_starts_with_its_own_menu_and_no_tax_that_it_did_not_see(owner):

@@ -106,7 +106,8 @@ class _Outlook:
             self._plan(pattern, meal)
         elif pattern and in_time and not meal.orders:
             cooks = pattern.kitchen.cooks(day, window) and not pattern.kitchen.archived
-            meal.can_add = cooks and self.at_hand.has(window, pattern.count)
+            is_away = row is not None and row.state is DayState.AWAY
+            meal.can_add = cooks and not is_away and self.at_hand.has(window, pattern.count)
         return meal
 
     def _plan(self, pattern: StandingOrder, meal: Meal) -> None:

@@ -20,11 +20,13 @@ from shop.orders.models import Order
 from shop.plans.models import Interval, Plan
 from shop.plans.offers import plans_on_sale
 from shop.reports.customers import HAS_A_PLAN, customers, plans_held
+from shop.sales.undoing import meal_plans
+from shop.sales.undoing.booked_meals import booked_meals
 from shop.sales.undoing.goodwill import give_days, give_plan
 from shop.sales.upkeep.personal_data import Person, erase_person, export_person
 from shop.shops.features import Feature
 from shop.subscriptions.memberships import current_membership
-from shop.subscriptions.models import Subscription
+from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.subscriptions.periods import periods_of
 from shop.vouchers.wallet import wallet_summary
 from shop.web.access import requires
@@ -68,11 +70,17 @@ def show(uid: str) -> ResponseReturnValue:
         latest = one(Order, Order.uid == uid)
         return render_template("backoffice/customers/guest.html", latest=latest, orders=orders)
     theirs = Subscription.customer_id == customer.id
+    subscriptions = every(Subscription, theirs, order_by=Subscription.id.desc())
     return render_template(
         "backoffice/customers/show.html",
         customer=customer,
         orders=orders,
-        subscriptions=every(Subscription, theirs, order_by=Subscription.id.desc()),
+        subscriptions=subscriptions,
+        if_cancelled={
+            each.id: meal_plans.cancellation_of(each, booked_meals([each]))
+            for each in subscriptions
+            if each.kind is SubscriptionKind.MEAL and each.is_running
+        },
         periods=periods_of(customer.id),
         wallet=wallet_summary(customer.id),
         plans=[plan for plan in plans_on_sale() if not plan.is_free],
@@ -103,6 +111,31 @@ def extend(uid: str) -> ResponseReturnValue:
         if not is_repeat(typed("form_key"), "days", subscription.id, days):
             give_days(subscription, days, _reason(), by=signed_in_user())
     return _done(_("%(plan)s has been extended.", plan=subscription.name))
+
+
+@blueprint.post("/meal-plans/<uid>/pause")
+@manages_customers
+def pause(uid: str) -> ResponseReturnValue:
+    meal_plans.pause_meal_plan(_meal_plan(uid), by=signed_in_user(), cancel_meals=True)
+    return _done("The plan is paused. Its days and vouchers wait.")
+
+
+@blueprint.post("/meal-plans/<uid>/resumption")
+@manages_customers
+def resume(uid: str) -> ResponseReturnValue:
+    meal_plans.resume_meal_plan(_meal_plan(uid), by=signed_in_user())
+    return _done("The plan is running again.")
+
+
+@blueprint.post("/meal-plans/<uid>/cancellation")
+@manages_customers
+def cancel(uid: str) -> ResponseReturnValue:
+    """For a customer who rings, on the terms that their own wallet would give."""
+    shown = whole_number(request.form.get("refund")) or 0
+    meal_plans.cancel_meal_plan(
+        _meal_plan(uid), _reason(), by=signed_in_user(), refund_shown=shown, cancel_meals=True
+    )
+    return _done("The plan is cancelled." + (" Its refund is under Refunds." if shown else ""))
 
 
 @blueprint.post("/<uid>/export")
@@ -138,6 +171,10 @@ def _person(uid: str) -> Person:
     if not (order.email or order.phone):
         raise NotFound
     return Person.of_guest(order)
+
+
+def _meal_plan(uid: str) -> Subscription:
+    return one(Subscription, Subscription.uid == uid, Subscription.kind == SubscriptionKind.MEAL)
 
 
 def _reason() -> str:

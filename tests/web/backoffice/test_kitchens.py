@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from shop.core.scope import one
 from shop.operations.book_checks import discrepancies
+from shop.payments.models import Refund
 from shop.sales.placing.place import place
 from shop.shops.current import current_shop
 from shop.shops.models import PaymentMethod
@@ -71,6 +73,18 @@ def test_the_list_opens_on_dinner_once_lunch_is_over(staff, time):
     set_clock(time, 6, 17)
     assert "Dinner, 6 Jan" in staff.get("/admin/kitchen-lists").read("h1")
     assert "Lunch, 7 Jan" in staff.get("/admin/kitchen-lists?day=2031-01-07").read("h1")
+
+
+def test_staff_pause_resume_and_cancel_a_plan_for_a_customer_who_rings(staff):
+    stand()
+    staff.get(f"/admin/customers/{user('customer').uid}")
+    assert "plan is paused" in staff.press("Pause") and (booked(), balance()) == ([], 0)
+    assert "you owe them ₹2,999.00" in staff.press("Resume") and balance()
+    assert "refund has changed" in staff.press("Cancel plan", reason="Moving", refund="1")
+    action, fields = staff.page.form("Cancel plan")
+    for _press in range(2):
+        staff.post(action, fields | {"reason": "Moving"})
+    assert (one(Refund).amount, booked(), balance()) == (299_900, [], 0)
 
 
 def test_closing_a_day_says_how_many_first(staff):

@@ -1,7 +1,9 @@
 from shop.plans.models import Interval
 from shop.sales.placing.place import place
+from shop.sales.renewing.meal_changes import go_away
+from shop.sales.renewing.meal_week import week_of
 from shop.sales.undoing.meal_plans import pause_meal_plan
-from tests.support.meals import kitchen, set_clock, stand, subscribe
+from tests.support.meals import january, kitchen, set_clock, stand, subscribe
 from tests.support.shopping import buy, buyer, change, claim, plan, user
 
 
@@ -43,6 +45,15 @@ def test_a_paused_wallet_leads_with_resume_and_offers_no_meal(tiffin, visit, tim
     pause_meal_plan(meals, by=user("customer"), cancel_meals=True)
     text = customer.get("/wallet").text
     assert text.index("Resume") < text.index("This week") and "Add dinner" not in text
+
+
+def test_no_meal_is_offered_on_a_day_away(tiffin, time):
+    set_clock(time, 6)
+    subscribe()
+    stand()
+    go_away(user("customer"), january(8), january(8), by=user("customer"))
+    days = week_of(user("customer")).days
+    assert [days[january(day)][1].can_add for day in (8, 9)] == [False, True]
 
 
 def test_a_fee_that_the_plan_does_not_cover_is_said_before_the_form(tiffin, visit):
