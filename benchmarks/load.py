@@ -18,7 +18,7 @@ from tests.support.processes import descendants_of, resident_megabytes
 from tests.support.server import Server
 
 CLIENTS = 32
-SECONDS = 20
+WARM_UP_SECONDS, SECONDS = 5, 20
 
 
 def visit(url, dice, timings, number):
@@ -36,6 +36,19 @@ def visit(url, dice, timings, number):
         assert shopper.claim(shopper.order_goods(f"{number}@example.com"), f"L{dice.random()}")
 
 
+def crowd(url, seconds, first=0):
+    timings, started = [], monotonic()
+
+    def client(number):
+        dice = random.Random(number)
+        while monotonic() - started < seconds:
+            visit(url, dice, timings, number)
+
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        list(pool.map(client, range(first, first + CLIENTS)))
+    return timings, len(timings) / (monotonic() - started)
+
+
 def seconds_to_first_page(server):
     started = monotonic()
     with server:
@@ -50,16 +63,9 @@ def measure(name, database_url):
         filling, again = seconds_to_first_page(server), seconds_to_first_page(server)
         print(f"{name}: first page after {again:.1f} s, or {filling:.1f} s when filling the demo")
         with server:
-            timings, started = [], monotonic()
-
-            def client(number):
-                dice = random.Random(number)
-                while monotonic() - started < SECONDS:
-                    visit(server.url, dice, timings, number)
-
-            with ThreadPoolExecutor(CLIENTS) as pool:
-                list(pool.map(client, range(CLIENTS)))
-            rate = len(timings) / (monotonic() - started)
+            # Each process compiles a template or a statement when it first needs it.
+            crowd(server.url, WARM_UP_SECONDS, first=CLIENTS)
+            timings, rate = crowd(server.url, SECONDS)
             marks = quantiles((seconds * 1000 for seconds, _status in timings), n=100)
             pids = [server.process.pid, *descendants_of(server.process.pid)]
             print(
