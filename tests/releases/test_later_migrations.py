@@ -52,6 +52,7 @@ def rules_of(data):
     }
 
 
+@pytest.mark.exhaustive
 @only_sqlite
 def test_sqlite_copies_any_table_without_losing_a_row_or_a_constraint(upgraded, later):
     upgraded.sql("DELETE FROM trade_entries")
