@@ -5,17 +5,17 @@ from rq import Worker
 from shop.core.db import db
 from shop.outbox.health import last_sweep
 from shop.outbox.queue import job_queue
-from tests.support.server import Server
+from tests.support.server import DemoServer
 from tests.support.snapshots import Snapshot
 from tests.support.waiting import wait_for
 
 
-class SharedServer(Server):
+class SharedServer(DemoServer):
     """It sweeps once, when it starts. A test that waits for a periodic job asks for it."""
 
     def __init__(self, folder, **settings):
         settings |= {"SHOP_SWEEP_SECONDS": "86400", "SHOP_PRIVATE_ADDRESSES": "on"}
-        super().__init__(folder, "--demo", "--workers", "1", quiet=True, **settings)
+        super().__init__(folder, "--workers", "1", quiet=True, **settings)
         self._snapshot = None
 
     def reset(self):

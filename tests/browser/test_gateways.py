@@ -8,7 +8,7 @@ from tests.browser.driving import fill_address, press, signed_in
 from tests.support.gateways.paddle_server import PaddleServer
 from tests.support.gateways.paying import turn_on
 from tests.support.gateways.stripe_server import StripeServer
-from tests.support.server import Server
+from tests.support.server import DemoServer
 
 
 def test_a_browser_pays_at_stripe_without_scripts_and_at_paddle(phone, tmp_path, database_url):
@@ -17,7 +17,7 @@ def test_a_browser_pays_at_stripe_without_scripts_and_at_paddle(phone, tmp_path,
     with StripeServer() as stripe, PaddleServer() as paddle:
         settings = {each.setting: each.url for each in (stripe, paddle)}
         settings |= {"DATABASE_URL": database_url, "SHOP_BASE_URL": f"http://127.0.0.1:{port}"}
-        with Server(tmp_path, "--demo", "--port", port, **settings) as server:
+        with DemoServer(tmp_path, "--port", port, **settings) as server:
             with server.shop("vita"):
                 turn_on("stripe", keys=stripe.keys)
             with server.shop("pocket"):

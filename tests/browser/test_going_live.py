@@ -85,6 +85,7 @@ def buy_rice(customer):
     send_claim(customer, "BANK000001")
 
 
+@pytest.mark.exhaustive
 def test_a_shop_goes_live_over_https_and_its_backup_restores_elsewhere(
     tmp_path, database_url, phone
 ):

@@ -18,7 +18,7 @@ from shop.payments.models import Claim
 from shop.sales.paying.claims import approve_claim
 from shop.subscriptions.models import Subscription
 from tests.support.processes import children_of, descendants_of
-from tests.support.server import SHOP, Server, environment, run_shop
+from tests.support.server import SHOP, DemoServer, Server, environment, run_shop
 from tests.support.shopping import change, change_shop, user, variant
 from tests.support.waiting import wait_for
 
@@ -29,7 +29,7 @@ def health(server):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the children through /proc")
 def test_serve_restarts_any_child_that_dies(tmp_path):
-    with Server(tmp_path, "--demo", SHOP_SWEEP_SECONDS="1") as server:
+    with DemoServer(tmp_path, SHOP_SWEEP_SECONDS="1") as server:
         wait_for(lambda: health(server)["status"] == "ok")
         killed = children_of(server.process.pid)
         for pid in descendants_of(server.process.pid):
@@ -43,7 +43,7 @@ def test_serve_restarts_any_child_that_dies(tmp_path):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_serve_starts_everything_and_stops_all_of_it_by_request(tmp_path, stop):
-    with Server(tmp_path, "--demo") as server:
+    with DemoServer(tmp_path) as server:
         assert "admin@example.com" in server.output
         wait_for(lambda: health(server)["status"] == "ok")
         server.process.send_signal(stop)
@@ -68,7 +68,7 @@ def test_the_demo_keeps_its_data_and_refuses_a_real_shops_folder(tmp_path, datab
 def test_an_approval_stands_while_redis_is_down_and_its_email_follows(tmp_path_factory, smtp):
     folder = tmp_path_factory.mktemp("redis")
     settings = {"REDIS_URL": f"unix://{folder}/r.sock", "SMTP_URL": smtp.url}
-    with Server(folder, "--demo", **settings) as server, server.shop("vita"):
+    with DemoServer(folder, SHOP_SWEEP_SECONDS="2", **settings) as server, server.shop("vita"):
         claim = approve_claim(first(Claim, Claim.status == "submitted"), by=user("admin"))
         assert (claim.order.status, health(server)["queue"]) == ("paid", "down")
         with ValkeyServer(port=0, unix_socket_path=folder / "r.sock"):

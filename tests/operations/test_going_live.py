@@ -107,6 +107,7 @@ def test_the_unit_runs_this_install_and_holds_no_password(caddy, tmp_path):
     assert "hush" not in done.stdout and "Put SMTP_URL in /etc/tillside.env" in done.stderr
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("database", ["postgresql"], indirect=True)
 def test_pages_and_jobs_work_through_pgbouncer_in_transaction_mode(
     postgres, database_url, tmp_path

@@ -7,7 +7,7 @@ from shop.core.scope import every
 from shop.jobs.delivery import deliver_due
 from shop.jobs.sweep import sweep
 from shop.sales.placing.place import place
-from tests.support.server import Server
+from tests.support.server import DemoServer
 from tests.support.shopping import buyer, change_shop, goods, mail
 from tests.support.waiting import wait_for
 
@@ -47,7 +47,7 @@ def test_links_in_mail_ignore_the_requests_host(vita, visit):
 
 
 def test_logs_carry_request_ids_and_no_secrets_and_a_proxys_headers_count(tmp_path):
-    with Server(tmp_path, "--demo", SHOP_REQUEST_LOG="on", SHOP_PROXIES="1") as server:
+    with DemoServer(tmp_path, SHOP_REQUEST_LOG="on", SHOP_PROXIES="1") as server:
         headers = {"X-Request-ID": "from-the-proxy", "X-Forwarded-Proto": "https"}
         answer = requests.get(
             f"{server.url}/s/vita/account/reset/top-secret?x=hush", headers=headers

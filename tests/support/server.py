@@ -14,6 +14,7 @@ from shop.core.db import db
 from shop.core.settings import Settings
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
+from tests.support.demo_folder import copy_demo_to
 from tests.support.forking import run_forked
 from tests.support.waiting import PATIENCE_SECONDS, wait_for
 
@@ -77,3 +78,12 @@ class Server:
                 yield shop
             db.session.remove()
             db.engine.dispose()
+
+
+class DemoServer(Server):
+    """On SQLite it finds the demo filled, which is most of what a first start costs."""
+
+    def __init__(self, folder, *arguments, **options):
+        super().__init__(folder, "--demo", *arguments, **options)
+        if not self.env.get("DATABASE_URL"):
+            copy_demo_to(folder / "data")

@@ -11,7 +11,7 @@ import requests
 
 from shop.outbox.webhooks import Topic, add_endpoint
 from tests.support.api import loopback_server
-from tests.support.server import Server
+from tests.support.server import DemoServer
 from tests.support.shopping import user
 from tests.support.waiting import wait_for
 
@@ -21,7 +21,7 @@ def server(request, tmp_path_factory):
     on_postgres = request.config.getoption("--database") == "postgresql"
     url = request.getfixturevalue("postgres").new_database() if on_postgres else ""
     settings = {"DATABASE_URL": url, "SHOP_PRIVATE_ADDRESSES": "on", "SHOP_RATE_LIMITS": "off"}
-    with Server(tmp_path_factory.mktemp("api"), "--demo", **settings) as running:
+    with DemoServer(tmp_path_factory.mktemp("api"), **settings) as running:
         yield running
 
 
