@@ -102,6 +102,8 @@ class Shop(Base):
     contact_needed: Mapped[ContactNeeded] = mapped_column(default=ContactNeeded.EMAIL)
     # Addresses are asked for and checked as their country writes them, and cash needs a phone.
     checks_details: Mapped[bool] = mapped_column(default=False)
+    # Checkout offers a company and a tax number. An upgraded shop's does not, until it is asked to.
+    invoices_businesses: Mapped[bool] = mapped_column(default=True, server_default=false())
     supply_terms: Mapped[tuple[SupplyTerm, ...]] = mapped_column(
         Document(tuple[SupplyTerm, ...]), default=DEFAULT_TERMS
     )

@@ -13,6 +13,7 @@ def test_an_upgraded_shop_keeps_its_forms_is_told_of_the_checks_and_finds_its_pe
     with released.upgrade().shop("vita"):
         shop = current_shop()
         assert (shop.checks_details, shop.contact_needed) == (False, "email")
+        assert not shop.invoices_businesses
         assert (shop.cash_terms, shop.delivery_areas) == (CashTerms(), ())
         assert shop.texting.route is SmsRoute.NONE
         assert one(Problem, Problem.key == "checkout-settings").path == "/admin/settings/checkout"

@@ -49,9 +49,9 @@ from shop.web.backoffice.manage import (
     kitchens,
     plans,
     products,
-    settings,
     variants,
 )
+from shop.web.backoffice.manage.settings import views as settings
 from shop.web.backoffice.navigation import may_open, sections
 from shop.web.backoffice.office_state import office_state
 

@@ -9,6 +9,7 @@ from wtforms import Field, ValidationError
 from shop.core.errors import Refusal
 from shop.markets.finding import current_market
 from shop.sales.quoting.buyer import Buyer
+from shop.shops.current import current_shop
 from shop.web.forms import Form, line_field
 
 
@@ -19,6 +20,12 @@ class BusinessForm(Form):
     def __init__(self, **arguments: Any) -> None:
         super().__init__(**arguments)
         self["tax_number"].label.text = str(current_market().buyer_number.label)
+
+    @property
+    def offers_business(self) -> bool:
+        """What was typed before the shop stopped offering it stays in view."""
+        typed = self["company"].data or self["tax_number"].data
+        return bool(current_shop().invoices_businesses or typed)
 
     def validate_tax_number(self, field: Field) -> None:
         try:

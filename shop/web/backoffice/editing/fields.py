@@ -196,7 +196,8 @@ class PickField(SelectField):
             description=hint,
             **more,
         )
-        self.empty = empty
+        # Templates know a pick list by its type.
+        self.empty, self.type = empty, "SelectField"
 
     def process_data(self, value: Any) -> None:
         self.data = self.empty if value is None else value
@@ -237,7 +238,7 @@ class KeyField(HiddenField):
 
 
 class RowsField(FieldList):  # type: ignore[type-arg]
-    """A short list of values of one shape. A row whose first field is empty is left out."""
+    """A short list of values of one shape. Emptying a stored row's first field removes it."""
 
     def __init__(
         self, title: Any, row: type[RowForm], shape: type, hint: Any = "", **more: Any
@@ -254,9 +255,24 @@ class RowsField(FieldList):  # type: ignore[type-arg]
         return list(self.entries)
 
     def validate(self, form: Any, extra_validators: Any = ()) -> bool:
-        self.errors = [row.errors for row in self.filled() if not row.validate(form)]
+        filled = self.filled()
+        self.errors = [row.errors for row in filled if not row.validate(form)]
+        for row in self.entries[len(tuple(self.object_data or ())) :]:
+            if row not in filled and _is_begun(row.form):
+                next(iter(row.form)).errors = [_("Fill this in, or empty the rest of the row.")]
+                self.errors.append(row.errors)
         return not self.errors
 
     @property
     def data(self) -> Any:
         return tuple(self.shape(**row.data) for row in self.filled())
+
+
+def _is_begun(row: RowForm) -> bool:
+    """Something was typed after its first field. A pick list always has a value."""
+    blank = type(row)()
+    return any(
+        each.process_errors or (each.data or None) != (blank[each.short_name].data or None)
+        for each in list(row)[1:]
+        if not isinstance(each, SelectField | HiddenField)
+    )

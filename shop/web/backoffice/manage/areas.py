@@ -129,7 +129,7 @@ def require_distinct_methods(shop: Shop) -> None:
     pickups = [each for each in shop.shipping_methods if each.pickup]
     for offered in (shop.shipping_methods, *([*a.methods, *pickups] for a in shop.delivery_areas)):
         if len({each.name for each in offered}) < len(offered):
-            raise Refusal("Two rows are for the same thing. Empty the first field of one.")
+            raise Refusal("Two ways to deliver or pick up have the same name.")
 
 
 def _places(area: DeliveryArea) -> set[tuple[str, str]]:

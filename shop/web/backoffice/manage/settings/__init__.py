@@ -1,0 +1,1 @@
+"""The shop's own settings, a topic to a page."""
