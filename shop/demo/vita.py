@@ -44,6 +44,7 @@ def shop() -> Shop:
         currency="EUR",
         time_zone="Europe/Amsterdam",
         tax_name="VAT",
+        tax_number="NL000000000B00",
         tax_rates=(TaxRate(Decimal(21)),),
         shipping_methods=(ShippingMethod("Standard", description="2 to 3 working days"),),
         payment_methods=[

@@ -60,6 +60,9 @@ class India(Market):
         composition = _("Composition taxable person, not eligible to collect tax on supplies.")
         return [composition] if shop.on_flat_scheme else []
 
+    def lacks_tax_number(self, shop: Shop) -> bool:
+        return shop.tax_number[:2] not in STATES
+
     def place_of_supply(self, shop: Shop, sale: Sale) -> PlaceOfSupply | None:
         """None without a GSTIN, which is what says where the seller is."""
         if (home := shop.tax_number[:2]) not in STATES:

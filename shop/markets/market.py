@@ -81,6 +81,10 @@ class Market:
     def notes(self, shop: Shop, *, taxed: bool) -> list[str]:
         return []
 
+    def lacks_tax_number(self, shop: Shop) -> bool:
+        """Whether an invoice that charges tax would be incomplete."""
+        return False
+
     def place_of_supply(self, shop: Shop, sale: Sale) -> PlaceOfSupply | None:
         return None
 

@@ -75,7 +75,7 @@ def issue_invoice(order: Order) -> None:
         content = replace(content, place=market.place_of_supply(shop, sale))
         content = replace(content, tax_parts=tuple(_tax_parts(content, ())))
         _issue(InvoiceKind.INVOICE, order, content, taxed=content.is_taxed)
-    if content.is_taxed and market.taxes and content.place is None:
+    if content.is_taxed and market.lacks_tax_number(shop):
         number = market.registrations["tax_number"].label
         text = (
             f"Your invoices charge tax, but lack your {number}. Enter it, so that they are whole."
