@@ -13,9 +13,11 @@ from shop.pricing.quote import quote
 from shop.sales.editing.changes import Edit
 from shop.sales.editing.lines import set_price
 from shop.sales.placing.order_lines import line_row
+from shop.sales.quoting.charges import charge_tax
+from shop.sales.quoting.lines import load_lines
 from shop.shops.current import current_shop
-from shop.shops.delivery import limits_delivery, name_of_method, reach_at
-from shop.shops.selling_rules import STANDARD_TAX_CLASS, ShippingMethod, tax_percent
+from shop.shops.delivery import is_pickup, limits_delivery, name_of_method, reach_at
+from shop.shops.selling_rules import ShippingMethod
 
 
 def new_delivery(order: Order, edit: Edit, address: Address | None) -> ShippingMethod | None:
@@ -26,6 +28,9 @@ def new_delivery(order: Order, edit: Edit, address: Address | None) -> ShippingM
     before, after = reach_at(order.address), reach_at(address)
     was, now = ([each for each in at.methods if each.name == current] for at in (before, after))
     still_holds = wanted == current and was == now and (now or before.methods == after.methods)
+    if order.address is None and not is_pickup(current):
+        # It had nothing to deliver, or was to be collected at the counter.
+        still_holds = still_holds and not (address if sold_as else _adds_a_parcel(order, edit))
     if still_holds and edit.delivery is None:
         return None
     if still_holds:
@@ -33,21 +38,25 @@ def new_delivery(order: Order, edit: Edit, address: Address | None) -> ShippingM
         name = current or _("Delivery")
         return ShippingMethod(name, edit.delivery or 0, pickup=is_fetched, key=order.ships_by)
     method = after.method(wanted)
+    if address is None and not (method and method.pickup):
+        raise Refusal(_("Enter a delivery address."), field="street")
     if edit.delivery is not None:
         return replace(
             method or ShippingMethod(_("Delivery")), price=edit.delivery, free_above=None
         )
     if method is None and limits_delivery():
         raise Refusal(_("We do not deliver to that address."))
-    return method
+    return method or (ShippingMethod(_("Delivery")) if sold_as and not order.address else None)
+
+
+def _adds_a_parcel(order: Order, edit: Edit) -> bool:
+    added, _withdrawn = load_lines(edit.added, order.customer_id, order.country)
+    return any(line.needs_shipping for line in added)
 
 
 def charge_delivery(order: Order, method: ShippingMethod) -> None:
     """Call once its goods are added up. A coupon for free delivery goes on paying for it."""
-    old, tax = (
-        order.shipping_line,
-        tax_percent(current_shop().tax_rates, STANDARD_TAX_CLASS, order.country),
-    )
+    old, tax = order.shipping_line, charge_tax(order.country)
     spent = sum(map(order.as_priced, order.goods))
     delivery = Delivery(method.price, method.free_above, tax)
     basket = Basket(order.currency, [Item(spent, 1)], order.tax_included, delivery=delivery)

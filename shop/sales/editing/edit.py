@@ -30,7 +30,7 @@ from shop.sales.editing.charges import (
 from shop.sales.editing.difference import cancel_invoice, settle_difference
 from shop.sales.editing.lines import change_goods, follow_country, real_changes
 from shop.sales.fulfilling.sending import can_ship, moved_address_key, pays_at_the_door
-from shop.sales.placing.cash_terms import takes_cash_there
+from shop.sales.placing.cash_terms import add_cash_fee, takes_cash_there
 from shop.sales.quoting.meal_slot import cutoff_of
 from shop.sales.settling.grants import supply_items
 from shop.sales.settling.refund_records import require_undoubted
@@ -85,7 +85,8 @@ def edit_order(
     details = _fitted(order, details, delivery)
     country = details.address.country if details.address else order.country
     is_repriced = bool(lines or edit.added or delivery) or edit.fee is not None
-    is_repriced |= can_reprice(order) and country != order.country
+    comes_to_the_door = bool(details.address and not order.address and pays_at_the_door(order))
+    is_repriced |= can_reprice(order) and (country != order.country or comes_to_the_door)
     if not is_repriced and details == before:
         return Outcome()
     if is_repriced and not can_reprice(order):
@@ -104,6 +105,8 @@ def edit_order(
         change_goods(order, lines, edit)
         if is_retaxed:
             follow_goods_rates(order)
+        if comes_to_the_door:
+            add_cash_fee(order)
         _charge(order, delivery, edit.fee)
         _require_fit_to_reprice(order, old_total, agreed)
     owed = settle_difference(order, reason, by=by) if is_reprinted else 0

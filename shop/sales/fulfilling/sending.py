@@ -76,6 +76,15 @@ def mark_delivered(order: Order, *, by: Actor, only: Parcel | None = None) -> No
             follow_goods(order)
 
 
+@transaction()
+def hand_over(
+    order: Order, *, by: Actor, units: Units | None = None, parcels_seen: int | None = None
+) -> None:
+    """At the counter. Nothing is on its way, so the customer is not told that it is."""
+    ship(order, "", by=by, units=units, parcels_seen=parcels_seen, announce=False)
+    mark_delivered(order, by=by, only=parcels_of(order)[-1])
+
+
 def can_unsend(parcel: Parcel) -> bool:
     untouched = all(each.line.with_customer >= each.quantity for each in parcel.lines)
     return parcel.status is ParcelStatus.SENT and parcel.order.holding and untouched

@@ -30,7 +30,12 @@ from shop.payments.review_queue import claims_of
 from shop.payments.screenshots import screenshot_path, store_screenshot
 from shop.payments.transaction_ids import clean_transaction_id, transaction_key
 from shop.sales.placing.place import payment_deadline, place
-from shop.sales.placing.ways_to_pay import choose_provider, require_revivable, ways_to_pay
+from shop.sales.placing.ways_to_pay import (
+    choose_provider,
+    has_lapsed_for_good,
+    require_revivable,
+    ways_to_pay,
+)
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.settling.holds import release_holds, retake_holds
 from shop.sales.settling.matching import match_claim, offer_as_evidence, receipt_for, unmatch_claim
@@ -135,6 +140,12 @@ def _claim_or_refusal(order: Order, transfer: Transfer) -> Claim | None:
 def has_too_many_rejections(claims: Sequence[Claim]) -> bool:
     """Each claim holds the order's stock again, so they cannot go on for ever."""
     return sum(claim.turned_down for claim in claims) >= MOST_REJECTIONS
+
+
+def takes_no_more_claims(order: Order, claims: Sequence[Claim]) -> bool:
+    """A customer who has paid must then ask the shop."""
+    is_rejected = order.status is OrderStatus.REJECTED
+    return has_lapsed_for_good(order) or (is_rejected and has_too_many_rejections(claims))
 
 
 @transaction()

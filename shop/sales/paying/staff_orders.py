@@ -16,7 +16,7 @@ from shop.orders.notices import log_order, mail_about
 from shop.payments.balance import balance_of
 from shop.payments.providers import IN_PERSON, PROVIDERS, is_resold
 from shop.sales.fulfilling.fulfilment import record_transfer
-from shop.sales.fulfilling.sending import mark_delivered, ship
+from shop.sales.fulfilling.sending import hand_over
 from shop.sales.paying.cash import record_cash
 from shop.sales.placing.place import order_with_key, place
 from shop.sales.quoting.agreement import Agreement
@@ -58,8 +58,7 @@ def take_order(
     if order.is_open:
         _take_money(order, transaction_id, by)
     if agreement.collected and order.paid_at and order.provider == IN_PERSON.key and order.goods:
-        ship(order, "", by=by, announce=False)
-        mark_delivered(order, by=by)
+        hand_over(order, by=by)
     return order
 
 

@@ -38,14 +38,19 @@ def follow_cash_terms(order: Order) -> None:
     if order.fee_line:
         order.lines.remove(order.fee_line)
         order.add_up()
-    if is_cash and (fee := _fee_for(order)):
-        order.lines.append(OrderLine(**line_row(LineKind.FEE, _("Cash on delivery fee"), fee)))
-        order.add_up()
+    add_cash_fee(order)
     is_asked = is_cash and order.address and order.kind is OrderKind.GOODS and not order.shipped_at
     by_customer = order.origin not in (Origin.RENEWAL, Origin.TRADE)
     order.advance = advance_for(order) if is_asked and by_customer else 0
     order.awaits_call = bool(is_asked) and needs_call(order.kind, order.origin)
     follow_advance(order)
+
+
+def add_cash_fee(order: Order) -> None:
+    """If it is to be paid at the door, and has no fee yet."""
+    if order.provider == CASH.key and not order.fee_line and (fee := _fee_for(order)):
+        order.lines.append(OrderLine(**line_row(LineKind.FEE, _("Cash on delivery fee"), fee)))
+        order.add_up()
 
 
 def _fee_for(order: Order) -> QuoteLine | None:

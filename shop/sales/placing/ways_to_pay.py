@@ -62,6 +62,20 @@ def ways_to_pay(order: Order) -> list[Provider]:
     return list(filter(fits, enabled_providers()))
 
 
+def is_waiting_to_be_paid(order: Order) -> bool:
+    return order.status in (OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED)
+
+
+def pays_by_link(order: Order) -> bool:
+    """Its customer has something to pay from its page, and not only at the door."""
+    return is_waiting_to_be_paid(order) and (order.awaits_advance or order.provider != CASH.key)
+
+
+def may_turn_to_cash(order: Order) -> bool:
+    is_other = is_waiting_to_be_paid(order) and order.provider != CASH.key
+    return is_other and CASH in ways_to_pay(order)
+
+
 def is_on_its_way_unpaid(order: Order) -> bool:
     """Cash on delivery, and shipped or being cooked. It must not start to expire now."""
     if order.provider != CASH.key:
@@ -91,8 +105,7 @@ def choose_provider(order: Order, key: str) -> None:
 @transaction()
 def pay_by(order: Order, key: str) -> None:
     """The customer sets out to pay, so the order must hold what it is for."""
-    waiting = order.status in (OrderStatus.AWAITING_PAYMENT, OrderStatus.REJECTED)
-    if not waiting or not balance_of(order).due:
+    if not is_waiting_to_be_paid(order) or not balance_of(order).due:
         raise Refusal(_("This order is not waiting for a payment."))
     choose_provider(order, key)
     retake_holds(order)

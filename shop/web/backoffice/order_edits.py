@@ -1,6 +1,6 @@
 """Editing an order. Its live total is a rehearsal of the edit itself."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from flask import Blueprint, flash, render_template, request, url_for
@@ -14,8 +14,10 @@ from shop.orders.notices import would_hear
 from shop.sales.editing.changes import Details, Edit, LineChange
 from shop.sales.editing.edit import Outcome, can_edit, can_reprice, edit_order, version_of
 from shop.sales.editing.lines import has_history
+from shop.sales.fulfilling.sending import pays_at_the_door
+from shop.sales.placing.cash_terms import takes_cash_there
 from shop.sales.quoting.lines import load_lines
-from shop.shops.delivery import reach_at
+from shop.shops.delivery import Reach, reach_at
 from shop.shops.formats import format_money
 from shop.shops.places import Destination
 from shop.web.backoffice.order_forms import (
@@ -34,6 +36,30 @@ blueprint = Blueprint("order_edits", __name__, url_prefix="/orders/<uid>/edit")
 blueprint.add_app_template_global(can_edit)
 
 
+@dataclass(frozen=True)
+class _Outlook:
+    """What saving would lead to. Where it would be refused, the order as it stands."""
+
+    summary: str
+    total: int
+    method: str
+    delivery: int
+    fee: int
+
+    @classmethod
+    def of(cls, order: Order, **result: Outcome | Refusal) -> "_Outlook":
+        """Rendered at once, since a rehearsal leaves nothing behind."""
+        summary = render_template(
+            "backoffice/orders/edit/_summary.html",
+            order=order,
+            takes_no_cash=pays_at_the_door(order) and not takes_cash_there(order),
+            **result,
+        )
+        line = order.shipping_line
+        method, delivery = (line.title, line.subtotal) if line else ("", 0)
+        return cls(summary, order.total, method, delivery, order.fee)
+
+
 @blueprint.route("", methods=["GET", "POST"])
 @manages_orders
 def form(uid: str) -> ResponseReturnValue:
@@ -44,6 +70,9 @@ def form(uid: str) -> ResponseReturnValue:
     stored = {name: getattr(order, name) or "" for name in ("name", "email", "phone", "note")}
     address = asdict(order.address) if order.address else {}
     details = DetailsForm(also_in=address.get("country", ""), data=address | stored)
+    if not address:
+        # The total waits for it.
+        details["street"].render_kw |= {"data-choice": True}
     if wants_fragment():
         return render_template(
             "backoffice/orders/edit/_repriced.html", form=details, **_context(order, details)
@@ -110,37 +139,36 @@ def _context(order: Order, form: DetailsForm) -> dict[str, Any]:
     added, _withdrawn = load_lines(
         typed_lines(order.currency).choices, order.customer_id, order.country
     )
+    outlook, reach = _outlook(order, form), reach_at(form.address())
     return {
-        "outlook": _outlook(order, form),
+        "outlook": outlook,
+        "methods": reach.methods,
+        "chosen": _chosen_method(outlook, reach),
         "order": order,
         "can_reprice": can_reprice(order),
         "would_hear": would_hear(order, "order_changed"),
         "has_history": has_history,
         "added": added,
         "found": found_variants(request.form, dishes=False, supplies=order.term_days is not None),
-        "reach": reach_at(form.address()),
     }
 
 
-def _outlook(order: Order, form: DetailsForm) -> dict[str, Any]:
-    """What saving would lead to, or why it would be refused."""
-    shown: dict[str, Any] = {}
-
-    def note(outcome: Outcome | None, refusal: Refusal | None = None) -> None:
-        facts = {"order": order, "outcome": outcome, "refusal": refusal}
-        shown["summary"] = render_template("backoffice/orders/edit/_summary.html", **facts)
-        shown["total"], line = order.total, order.shipping_line
-        shown["method"], shown["delivery"] = (line.title, line.subtotal) if line else ("", 0)
-
+def _outlook(order: Order, form: DetailsForm) -> _Outlook:
     if request.method == "GET":
-        note(None)
-        return shown
+        return _Outlook.of(order)
     try:
         with rehearsal():
-            note(edit_order(order, _edit(order, form), by=signed_in_user()))
+            outcome = edit_order(order, _edit(order, form), by=signed_in_user())
+            return _Outlook.of(order, outcome=outcome)
     except Refusal as refusal:
-        note(None, refusal)
-    return shown
+        return _Outlook.of(order, refusal=refusal)
+
+
+def _chosen_method(outlook: _Outlook, reach: Reach) -> str:
+    """A delivery stays a delivery while its address is half typed, in whichever area."""
+    asked = request.form.get("shipping", "")[:200]
+    method = reach.method(asked) if asked not in ("", outlook.method) else None
+    return method.name if method else asked or outlook.method
 
 
 def _summary(order: Order, outcome: Outcome) -> str:

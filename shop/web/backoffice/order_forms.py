@@ -15,10 +15,10 @@ from shop.core.contact import clean_email, phone_as_stored, valid_phone
 from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.scope import first
-from shop.core.text import ascii_digits, search_key, whole_number
+from shop.core.text import search_key, whole_number
 from shop.orders.models import Order
 from shop.shops.current import current_shop
-from shop.web.backoffice.editing.fields import read_amount
+from shop.web.backoffice.small_forms import typed, typed_amount
 from shop.web.forms import email_field, phone_field, text_field
 from shop.web.storefront.address_form import AddressForm
 
@@ -86,10 +86,9 @@ def typed_lines(currency: str) -> TypedLines:
 def typed_price(name: str, currency: str, mistakes: list[Refusal]) -> int | None:
     """Empty is the usual price."""
     try:
-        text = ascii_digits(request.form.get(name, "")[:30]).strip()
-        return read_amount(text, currency) if text else None
-    except ValueError as mistake:
-        mistakes.append(Refusal(str(mistake)))
+        return typed_amount(name, currency) if typed(name) else None
+    except Refusal as mistake:
+        mistakes.append(mistake)
         return None
 
 

@@ -12,7 +12,7 @@ from wtforms import BooleanField
 
 from shop.core.errors import Refusal
 from shop.core.scope import one
-from shop.core.text import ascii_digits, whole_number
+from shop.core.text import whole_number
 from shop.orders.finding import order_matches
 from shop.orders.models import Order
 from shop.payments.balance import balance_of
@@ -21,10 +21,9 @@ from shop.payments.models import Refund, RefundStatus
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.sales.settling.refund_records import close_refund, left_to_refund
 from shop.sales.undoing.staff_refunds import refund_order
-from shop.web.backoffice.editing.fields import read_amount
 from shop.web.backoffice.listing import Filter, filter_by, list_page
 from shop.web.backoffice.orders import manages_orders, order_at
-from shop.web.backoffice.small_forms import typed, typed_quantity
+from shop.web.backoffice.small_forms import typed, typed_amount, typed_quantity
 from shop.web.forms import Form, line_field
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
@@ -67,7 +66,7 @@ def new(uid: str) -> ResponseReturnValue:
                 by=signed_in_user(),
                 restock=form.restock.data,
                 refunds_seen=whole_number(request.form.get("refunds_seen")) or 0,
-                **_how_much(order, form),
+                **_how_much(order),
             )
             flash(_("The refund is recorded, with its credit note.") if refund else _("Saved."))
             return go_to(url_for("admin.orders.show", uid=uid))
@@ -88,19 +87,12 @@ def close(uid: str) -> ResponseReturnValue:
     return go_to(referring_page(url_for(".index")))
 
 
-def _how_much(order: Order, form: RefundForm) -> dict[str, Any]:
-    try:
-        match request.form.get("how"):
-            case "lines":
-                return {
-                    "quantities": {
-                        line.id: typed_quantity(f"quantity-{line.id}") for line in order.lines
-                    }
-                }
-            case "amount":
-                return {"amount": read_amount(ascii_digits(form["amount"].data), order.currency)}
-            case "all":
-                return {}
-    except ValueError as mistake:
-        raise Refusal(str(mistake)) from None
+def _how_much(order: Order) -> dict[str, Any]:
+    match request.form.get("how"):
+        case "lines":
+            return {"quantities": {x.id: typed_quantity(f"quantity-{x.id}") for x in order.lines}}
+        case "amount":
+            return {"amount": typed_amount("amount", order.currency)}
+        case "all":
+            return {}
     raise Refusal(_("Choose what to refund."))

@@ -15,8 +15,8 @@ from shop.core.errors import NotFound
 from shop.core.paging import page_of
 from shop.core.scope import first, one
 from shop.orders.finding import may_see, orders_of
+from shop.orders.flags import is_on_hold
 from shop.orders.models import Order
-from shop.orders.status import OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.models import ClaimStatus
 from shop.payments.providers import PROVIDERS
@@ -26,12 +26,12 @@ from shop.sales.editing.edit import correct_address, customer_may_correct
 from shop.sales.paying.claims import (
     Transfer,
     correct_claim,
-    has_too_many_rejections,
     id_by_reference,
     submit_claim,
+    takes_no_more_claims,
 )
 from shop.sales.placing.ordered_together import ordered_with
-from shop.sales.placing.ways_to_pay import has_lapsed_for_good, pay_by
+from shop.sales.placing.ways_to_pay import pay_by
 from shop.sales.undoing.cancel import cancel_own_order, customer_may_cancel
 from shop.subscriptions.models import Subscription
 from shop.web.access import ask_to_sign_in, public, signed_in
@@ -44,6 +44,7 @@ from shop.web.storefront.pay_instructions import pay_instructions
 from shop.web.storefront.paying import to_gateway
 
 blueprint = Blueprint("orders", __name__, url_prefix="/orders")
+blueprint.add_app_template_global(is_on_hold)
 
 
 class ClaimForm(Form):
@@ -176,8 +177,7 @@ def _page(
         order=order,
         balance=balance,
         last_claim=last,
-        is_for_staff=has_lapsed_for_good(order)
-        or (order.status is OrderStatus.REJECTED and has_too_many_rejections(claims)),
+        is_for_staff=takes_no_more_claims(order, claims),
         unusual_id=last and looks_unusual(last.provider, last.transaction_id),
         events=events_of_order(order.id),
         ordered_with=ordered_with(order),

@@ -2,10 +2,14 @@ from datetime import timedelta
 
 from shop.core.money import Money
 from shop.jobs.delivery import deliver_due
+from shop.orders.withdrawals import declare_withdrawal
+from shop.payments.balance import balance_of
+from shop.sales.fulfilling.sending import ship
 from shop.sales.placing.place import place
 from shop.sales.settling.settle import Receipt, settle
 from shop.sales.upkeep.due_work import expire_due
-from tests.support.shopping import buy, buyer, change, goods, mail, variant
+from shop.shops.selling_rules import ShippingMethod
+from tests.support.shopping import buy, buyer, change, change_shop, goods, mail, user, variant
 
 
 def test_shipping_tells_the_customer_the_tracking_and_notes_stay_with_staff(vita, visit):
@@ -39,7 +43,28 @@ def test_a_flagged_order_completes_once_its_goods_are_back(vita, visit, time):
     settle(order, Receipt("bank", "LATE", Money(order.total, "EUR")))
     staff = visit("admin")
     staff.get(f"/admin/orders/{order.uid}")
-    assert "sold out" in staff.press("I have dealt with it")
+    assert "sold out" in staff.press("Try again")
     change(variant("limited-tin"), stock=1)
-    staff.press("I have dealt with it")
+    staff.press("Try again")
     assert (order.status, order.attention, variant("limited-tin").stock) == ("paid", "", 0)
+
+
+def test_a_customer_reads_why_a_payment_was_undone(vita, visit):
+    order, staff = buy(goods("shaker-bottle")), visit("admin")
+    staff.get(f"/admin/orders/{order.uid}")
+    staff.follow("Undo")
+    staff.press("Undo the payment", reason="It never arrived")
+    page = visit("customer").get(f"/orders/{order.token}")
+    assert page.read(".notice") == "We could not confirm your payment It never arrived"
+    assert "It never arrived" in page.read(".timeline li:last-child")
+
+
+def test_the_return_after_a_withdrawal_starts_with_everything_and_its_delivery(vita, visit):
+    change_shop(shipping_methods=(ShippingMethod("Post", 500),))
+    order, staff = buy(goods("shaker-bottle", quantity=2)), visit("admin")
+    ship(order, "", by=user("admin"))
+    declare_withdrawal(order, "Ada", order.email, "")
+    staff.get(f"/admin/orders/{order.uid}")
+    staff.follow("Take the return")
+    staff.press("Record what came back")
+    assert [refund.amount for refund in balance_of(order).refunds] == [order.total]

@@ -262,3 +262,13 @@ def test_a_plan_with_no_price_in_that_country_loses_nothing_that_was_typed(pocke
     staff.get("/admin/orders/new")
     page = staff.press("Update prices", name="Rina", plan=plan)
     assert PlanUnavailable().message in page and page.value("name") == "Rina"
+
+
+def test_a_pickup_is_handed_over_and_nothing_says_that_it_is_on_its_way(staff, visit):
+    change_shop(shipping_methods=(ShippingMethod("Shop", pickup=True),))
+    order = place(shirts(provider="cod", shipping="Shop"), buyer("ada@example.com"))
+    assert "You pay €10.00 when you pick it up" in visit().get(f"/orders/{order.token}")
+    staff.get(f"/admin/orders/{order.uid}")
+    assert "is handed over" in staff.press("Mark as picked up")
+    assert order.fulfilment == "delivered" and not mail("order_shipped")
+    assert "All caught up" in staff.get("/admin/orders?todo=confirm&q=")
