@@ -24,7 +24,9 @@ def cash_fields() -> dict[str, Any]:
             _ADVANCES.items,
             hint="It comes by wallet or bank before the parcel goes, and comes off the cash.",
         ),
-        "advance_amount": MoneyField("The fixed amount", blank=0),
+        "advance_amount": MoneyField(
+            "The fixed amount", blank=0, hint="Only if you chose that above."
+        ),
         "confirm_by_phone": BooleanField("Ring each customer before sending"),
     }
 

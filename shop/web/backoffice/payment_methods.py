@@ -15,13 +15,16 @@ from shop.payments.gateways.addresses import page_address, webhook_address
 from shop.payments.gateways.interface import GatewayDown
 from shop.payments.gateways.keys import keys_asked_by, keys_of, missing_keys
 from shop.payments.gateways.registry import gateway_for
+from shop.payments.iban import is_mistyped_iban
 from shop.payments.methods import MethodSetup, remove_keys, save_method
 from shop.payments.providers import CASH, GATEWAYS, OFFERABLE, Provider
 from shop.shops.current import current_shop
+from shop.shops.features import Feature
 from shop.shops.models import WalletMenu
 from shop.web.access import requires
 from shop.web.backoffice.cash_terms import cash_fields, cash_terms_in
 from shop.web.backoffice.editing.fields import PickField
+from shop.web.backoffice.office_state import office_state
 from shop.web.forms import Form, line_field, text_field
 from shop.web.responses import go_to
 from shop.web.sessions import signed_in_user
@@ -42,7 +45,9 @@ _TEXTS = ("account", "account_name", "instructions")
 @blueprint.get("")
 @requires(Permission.MANAGE_SHOP)
 def index() -> ResponseReturnValue:
-    return render_template("backoffice/payment_methods/index.html", providers=OFFERABLE.values())
+    suited = [each for each in OFFERABLE.values() if _suits_the_shop(each)]
+    others = [each for each in OFFERABLE.values() if each not in suited]
+    return render_template("backoffice/payment_methods/index.html", suited=suited, others=others)
 
 
 @blueprint.route("/<key>", methods=["GET", "POST"])
@@ -71,6 +76,8 @@ def edit(key: str) -> ResponseReturnValue:
         with form.showing_refusals():
             save_method(provider, setup, by=signed_in_user())
             flash(_("Saved."))
+            if setup.enabled and is_mistyped_iban(setup.account):
+                flash(_("That IBAN has a mistake in it. Check every digit."), "error")
             return go_to(url_for(".edit", key=key) if provider.is_gateway else url_for(".index"))
     gateway = GATEWAYS.get(key)
     return form.page(
@@ -101,6 +108,15 @@ def remove(key: str) -> ResponseReturnValue:
     remove_keys(GATEWAYS.get(key) or abort(404), by=signed_in_user())
     flash(_("The keys are removed."))
     return go_to(url_for(".edit", key=key))
+
+
+def _suits_the_shop(provider: Provider) -> bool:
+    shop = current_shop()
+    if (method := shop.payment_method(provider.key)) and method.enabled:
+        return True
+    if provider.is_reseller:
+        return office_state().shows(Feature.PLANS)
+    return provider.takes(shop.currency)
 
 
 def _form(provider: Provider, stored: dict[str, str]) -> type[Form]:

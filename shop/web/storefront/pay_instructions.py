@@ -9,6 +9,7 @@ from shop.orders.models import Order
 from shop.payments.balance import Balance
 from shop.payments.epc import epc_qr
 from shop.payments.gateways.attempts import attempts_of
+from shop.payments.iban import in_fours
 from shop.payments.providers import IN_PERSON, PROVIDERS, WHATSAPP
 from shop.payments.upi import upi_link
 from shop.payments.whatsapp import whatsapp_link
@@ -37,6 +38,7 @@ def pay_instructions(order: Order, balance: Balance, wanted: str | None) -> dict
     if method and method.provider == "bank":
         found |= {
             "by_reference": True,
+            "account_shown": in_fours(method.account),
             "bank_qr": epc_qr(method, shop.name, amount, order.reference),
         }
     if provider and not provider.is_transfer:

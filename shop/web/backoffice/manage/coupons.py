@@ -23,6 +23,7 @@ from shop.pricing.basket import Benefit
 from shop.shops.formats import format_day, format_money, format_number
 from shop.web.access import requires
 from shop.web.backoffice.editing import options
+from shop.web.backoffice.editing.editor import FoldingForm
 from shop.web.backoffice.editing.fields import (
     CountField,
     MoneyField,
@@ -32,7 +33,7 @@ from shop.web.backoffice.editing.fields import (
 )
 from shop.web.backoffice.editing.screens import ID, Column, Screens
 from shop.web.backoffice.listing import Filter, filter_by
-from shop.web.forms import Form, line_field
+from shop.web.forms import line_field
 from shop.web.labels import label
 from shop.web.responses import go_to
 from shop.web.sessions import signed_in_user
@@ -53,7 +54,13 @@ def _product_with_sku(sku: str) -> int:
     return variant.product_id
 
 
-class CouponForm(Form):
+class CouponForm(FoldingForm):
+    seldom = (
+        *("currency", "cap", "first_day", "cycles", "paid_by", "description", "first_order_only"),
+        *("product_ids", "plan_ids", "category_ids"),
+        *("excluded_product_ids", "excluded_category_ids"),
+    )
+    # Read first, because the amounts depend on it.
     currency = PickField(_l("Currency"), options.currencies, blank=_l("The shop's"))
     code = line_field(_l("Code"), most=LONGEST_CODE, autocapitalize="characters")
     status = PickField(_l("Status"), CouponStatus)
@@ -67,9 +74,14 @@ class CouponForm(Form):
     usage_limit = CountField(_l("Uses in all"), 1)
     per_customer_limit = CountField(_l("Uses per customer"), 1)
     cycles = CountField(
-        _l("Payments that it lasts for"), 1, 120, blank=1, hint=_l("For memberships and supplies.")
+        _l("Payments that it lasts for"),
+        1,
+        120,
+        blank=1,
+        default=1,
+        hint=_l("For memberships and supplies."),
     )
-    paid_by = PickField(_l("When paid by"), PaidBy)
+    paid_by = PickField(_l("When paid by"), PaidBy, default=PaidBy.ANY)
     description = line_field(_l("Description"), optional=True)
     first_order_only = BooleanField(_l("First order only"))
     product_ids = TicksField(_l("Only these products"), _products, find=_product_with_sku)
@@ -77,12 +89,6 @@ class CouponForm(Form):
     category_ids = TicksField(_l("Only these categories"), options.named(Category))
     excluded_product_ids = TicksField(_l("Not these products"), _products, find=_product_with_sku)
     excluded_category_ids = TicksField(_l("Not these categories"), options.named(Category))
-
-    def __init__(self, **arguments: Any) -> None:
-        super().__init__(**arguments)
-        # Read first, because the amounts depend on it; shown later, because few need it.
-        for name in [n for n in self._fields if n.endswith(("currency", "_only", "_ids"))]:
-            self._fields[name] = self._fields.pop(name)
 
 
 def _worth(coupon: Coupon) -> str:

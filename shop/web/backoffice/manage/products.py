@@ -22,6 +22,7 @@ from shop.core.errors import Refusal
 from shop.core.ids import readable_code
 from shop.core.scope import first
 from shop.core.text import slugify
+from shop.shops.current import current_shop
 from shop.web.access import requires
 from shop.web.backoffice.editing import options
 from shop.web.backoffice.editing.fields import CountField, MoneyField, PickField
@@ -44,9 +45,9 @@ _OF_DISHES = ("menu", "course", "only_window")
 class ProductForm(Form):
     title = line_field(_l("Title"))
     price = MoneyField(_l("Price"), required=True)
-    original_price = MoneyField(_l("Price before"), hint=_l("Shown struck through."))
+    original_price = MoneyField(_l("Price before"), hint=_l("If any. Shown struck through."))
     stock = CountField(_l("Stock"), hint=_l("Leave empty to sell without counting."))
-    sku = line_field(_l("SKU"), optional=True)
+    sku = line_field(_l("SKU"), optional=True, hint=_l("Your own code, if any."))
     listing = PickField(_l("Status"), Listing)
     category_id = PickField(_l("Category"), options.named(Category), blank=_l("None"))
     menu = PickField(_l("Menu"), Menu)
@@ -90,6 +91,12 @@ def _grid(product: Product, *, saving: bool = False) -> Grid:
 def _only_variant(product: Product) -> Variant | None:
     variants = product.offered or product.variants
     return variants[0] if len(variants) == 1 else None
+
+
+def _with_no_choice() -> list[str]:
+    """A shop without categories, or without tax, is not asked about them."""
+    has = {"category_id": first(Category), "tax_class": current_shop().tax_rates}
+    return [name for name, any_ in has.items() if not any_ and name not in request.form]
 
 
 def _uploads() -> tuple[list[Picture], list[str]]:
@@ -143,7 +150,7 @@ class Products(Screens[Product]):
         of_other_kind = ("needs_shipping", "description_html") if record.kitchen_id else _OF_DISHES
         in_grid = "options-shown" in request.form and not _grid(record).is_plain
         of_variant = _OF_THE_VARIANT if in_grid or not _only_variant(record) else ()
-        return (*of_other_kind, *of_variant, *goods_code_if_unused())
+        return (*of_other_kind, *of_variant, *_with_no_choice(), *goods_code_if_unused())
 
     def holder(self, record: Product, field: str) -> Any:
         if field == "description_html":

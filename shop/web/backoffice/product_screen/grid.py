@@ -3,7 +3,7 @@
 from flask_babel import gettext as _
 from werkzeug.datastructures import MultiDict
 
-from shop.catalog.models import Product, Variant, variant_label
+from shop.catalog.models import Pack, Product, Variant, variant_label
 from shop.catalog.options import MOST_VARIANTS, Options, sku_ending
 from shop.catalog.regrouping import OptionEdit, Slot, slots_after, slots_as_they_are
 from shop.core.errors import Refusal
@@ -117,6 +117,9 @@ class Grid:
         now = texts_of(slot.variant) if slot.variant else self._inherited(slot.options)
         now["on_sale"] = text_of("on_sale", slot.on_sale)
         edits = self._edits(key)
+        if self.is_supply and not self.product.is_supply and f"{key}-pack" not in self._form:
+            # The box has just been ticked, and only sachets renew.
+            edits["pack"] = Pack.SACHETS.value
         for name, text in self.for_all.items():
             if text and not (self.is_filled and f"{key}-price" in self._form):
                 edits.setdefault(name, text + (sku_ending(slot.options) if name == "sku" else ""))

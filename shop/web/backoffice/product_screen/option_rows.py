@@ -15,11 +15,13 @@ from shop.catalog.options import (
 )
 from shop.catalog.regrouping import OptionEdit
 from shop.core.text import fold, one_line
+from shop.shops.current import current_shop
 from shop.web.backoffice.editing.merging import digest
 
 _PARTS = ("name", "values", "was")
 _ROWS, _MOST_ROWS = 3, 10
 _LONGEST_NAME, _LONGEST_VALUE, _LONGEST_LIST = 40, 80, 30_000
+_SIZE_AND_COLOUR = {"bn": ("সাইজ", "রং"), "hi": ("साइज़", "रंग"), "nl": ("Maat", "Kleur")}
 
 
 @dataclass
@@ -29,6 +31,7 @@ class OptionRow:
     # The name that it is stored under.
     was: str = ""
     error: str = ""
+    example: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,12 @@ class Question:
     # Pairs of a value and its wording.
     choices: list[tuple[str, str]]
     answer: str
+
+
+def _usual_names() -> list[tuple[str, str]]:
+    """Ready in the spare rows, each with an example. Customers read them, so in their language."""
+    size, colour = _SIZE_AND_COLOUR.get(current_shop().language, ("Size", "Colour"))
+    return [(size, "S, M, L"), (colour, "Blue, Red")]
 
 
 class OptionRows:
@@ -53,7 +62,10 @@ class OptionRows:
         self.edit: OptionEdit | None = None
         if "option-0-name" in form:
             self._read(seen)
-        self.rows += [OptionRow() for _spare in range(_ROWS - len(self.rows))]
+        taken = [fold(row.name) for row in self.rows]
+        names = [name for name in _usual_names() if fold(name[0]) not in taken] + [("", "")] * _ROWS
+        spare = max(0, _ROWS - len(self.rows))
+        self.rows += [OptionRow(name, example=example) for name, example in names[:spare]]
 
     @property
     def lists(self) -> OptionLists:
