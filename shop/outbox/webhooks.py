@@ -93,7 +93,9 @@ def announce(topic: Topic, facts: Facts) -> None:
     # Read once for a transaction, since a sweep announces a hundred events in one.
     known = db.session.info.setdefault(_ENDPOINTS, {})
     if (shop_id := current_shop().id) not in known:
-        known[shop_id] = every(Endpoint)
+        # A batch of settled orders is written in one flush.
+        with db.session.no_autoflush:
+            known[shop_id] = every(Endpoint)
     if endpoints := [endpoint for endpoint in known[shop_id] if topic in endpoint.topics]:
         db.session.info.setdefault(_WAITING, []).append((topic.value, endpoints, facts))
 

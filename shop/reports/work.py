@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import (
     BigInteger,
     ColumnElement,
+    Date,
     Integer,
     Select,
     Text,
@@ -23,6 +24,7 @@ from sqlalchemy import (
 
 from shop.accounts.roles import PERMISSIONS, Permission, Role
 from shop.attention.problems import Problem
+from shop.catalog.kitchens import Kitchen
 from shop.catalog.models import FEW_LEFT, Listing, Product, Variant
 from shop.core.columns import UtcDateTime
 from shop.core.db import db
@@ -30,7 +32,8 @@ from shop.core.scope import ALL_SHOPS, ShopRecord, scoped_shop_id
 from shop.orders.models import Order
 from shop.payments.gateways.payouts import NEEDS_STAFF
 from shop.payments.models import Claim, ClaimStatus, Payment, Refund
-from shop.sales.fulfilling.work_lists import CASH_TO_COLLECT, TO_CONFIRM, TO_SEND
+from shop.sales.fulfilling.work_lists import CASH_TO_COLLECT, MEAL_TO_SEND, TO_CONFIRM, TO_SEND
+from shop.shops.current import current_shop
 from shop.transfers.arrivals import Reason
 from shop.transfers.models import Credit, CreditStatus
 
@@ -38,6 +41,7 @@ from shop.transfers.models import Credit, CreditStatus
 MOST_COUNTED = 100
 # These statements are built once, and name the shop themselves.
 THIS_SHOP = bindparam("this_shop", callable_=scoped_shop_id, type_=Integer)
+_TODAY = bindparam("today", callable_=lambda: current_shop().today, type_=Date)
 
 
 class Item(NamedTuple):
@@ -131,6 +135,7 @@ def work_lists(role: Role) -> list[WorkList]:
             (Credit.created_at,),
         ),
         _orders("confirm", TO_CONFIRM),
+        _todays_meals(),
         _orders("ship", TO_SEND),
         _cash_to_collect(),
         WorkList(
@@ -157,6 +162,23 @@ def work_lists(role: Role) -> list[WorkList]:
         ),
     ]
     return [each for each in lists if each.needs in allowed]
+
+
+def _todays_meals() -> WorkList:
+    """A row for each kitchen's lunch or dinner, with how many of its orders are to go out."""
+    rounds = (
+        _rows(Kitchen, Order.meal_day == _TODAY, MEAL_TO_SEND)
+        .join_from(Kitchen, Order, Order.kitchen_id == Kitchen.id)
+        .group_by(Kitchen.id, Order.meal_window)
+    )
+    shown = {
+        "uid": Kitchen.uid,
+        "title": Kitchen.name,
+        "detail": Order.meal_window,
+        "amount": func.count(Order.id),
+    }
+    lunch_first = (Order.meal_window.desc(), Kitchen.id)
+    return WorkList("meals", Permission.VIEW_ORDERS, rounds, shown, lunch_first, most=10)
 
 
 def _cash_to_collect() -> WorkList:

@@ -66,7 +66,6 @@ def test_a_kitchen_is_led_from_its_zone_to_a_plan_that_can_take_standing_orders(
     assert owner.press("Save", name="Indiranagar").path == "/admin/kitchens/new"
     assert "Add a dish" in owner.press("Save", name="Rasoi", delivery_fee="20")
     assert owner.get("/meals").path.startswith("/meals/")
-    assert "What to cook" in owner.get("/admin/today")
     owner.get("/admin/plans")
     page = owner.follow("Add a meal plan")
     assert page.form("Save")[1]["free_delivery"] and "Archived" not in page

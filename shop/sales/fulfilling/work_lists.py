@@ -1,4 +1,4 @@
-"""Which orders wait for staff, as conditions for a query. Meals have their kitchen's list."""
+"""Which orders wait for staff, as conditions for a query."""
 
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OPEN, Fulfilment, OrderStatus
@@ -20,5 +20,10 @@ TO_SEND = (
     )
     & Order.holding
     & (Order.attention == "")
+)
+MEAL_TO_SEND = (
+    (Order.fulfilment == Fulfilment.TO_SEND)
+    & Order.holding
+    & ((Order.status == OrderStatus.PAID) | (Order.provider == CASH.key))
 )
 CASH_TO_COLLECT = _CASH_DUE & Order.shipped_at.is_not(None)

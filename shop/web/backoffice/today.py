@@ -14,6 +14,7 @@ from shop.catalog.models import variant_label
 from shop.core import clock
 from shop.core.scope import first
 from shop.reports.work import Item, first_items
+from shop.sales.renewing.merchant_edits.effects import counted
 from shop.shops.formats import format_money
 from shop.transfers.arrivals import Reason
 from shop.transfers.wording import REASONS
@@ -63,6 +64,11 @@ def _credit(item: Item) -> Row:
     return Row(item.title or "No transaction id", why, _money(item), f"/admin/money/{item.uid}")
 
 
+def _meal(item: Item) -> Row:
+    path = f"/admin/kitchen-lists?kitchen={item.uid}&window={item.detail}"
+    return Row(item.detail.title(), item.title, counted(item.amount, "order"), path)
+
+
 def _variant(item: Item) -> Row:
     left = f"{item.amount} left" if item.amount else "Sold out"
     label = variant_label(json.loads(item.detail))
@@ -85,6 +91,7 @@ _SECTIONS = {
     "claims": Section("Payments to review", "/admin/payments", "Review", _order),
     "money": Section("Money to decide on", "/admin/money?show=decide", "Decide", _credit),
     "confirm": Section("Orders to confirm", "/admin/orders?todo=confirm", "Confirm", _order),
+    "meals": Section("Meals to send out", "/admin/kitchen-lists", "Kitchen list", _meal),
     "ship": Section("Orders to send", "/admin/orders?todo=ship", "Send", _order),
     "collect": Section("Cash to collect", "/admin/orders?todo=collect", "Collect", _order),
     "refunds": Section("Refunds owed", "/admin/refunds?todo=send", "Refund", _order),

@@ -20,7 +20,7 @@ from tests.support.meals import (
     stand,
     subscribe,
 )
-from tests.support.shopping import buyer, mail, new_user, save, user, variant
+from tests.support.shopping import buy, buyer, mail, new_user, save, user, variant
 
 
 @pytest.fixture(autouse=True)
@@ -67,6 +67,16 @@ def test_the_page_forecasts_the_week_and_marks_a_dish_sold_out(staff):
     assert "Fri 10 Lunch 2 Dinner 0 Sat 11 Lunch 0" in page
     assert "Standing orders will add 2 × Veg Thali" in page
     assert "Veg Thali Sold out Back on sale" in staff.press("Mark sold out")
+
+
+def test_today_shows_the_days_meals_until_they_have_gone_out(staff):
+    stand()
+    buy(lunch(meal_day=january(6)), new_user())
+    place(lunch(meal_day=january(6)), buyer(new_user()))
+    assert staff.get("/admin/today").read("#work-meals ul") == "Lunch Annapurna Kitchen 2 orders"
+    staff.follow("2 orders")
+    staff.press("All delivered")
+    assert "Meals to send out" not in staff.get("/admin/today")
 
 
 def test_the_list_opens_on_dinner_once_lunch_is_over(staff, time):
