@@ -88,6 +88,7 @@ def open_shop(new: NewShop, *, token: str | None = None) -> tuple[Shop, User]:
             time_zone=new.time_zone,
             contact_needed=ContactNeeded.PHONE if new.country in _BY_PHONE else ContactNeeded.EMAIL,
             checks_details=True,
+            invoices_businesses=bool(new.tax_percent),
             # Selling points are promises, so only the owner makes them.
             supply_terms=tuple(replace(term, features=()) for term in DEFAULT_TERMS),
             shipping_follows_goods=market_of(new.country).shipping_follows_goods,

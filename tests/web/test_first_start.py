@@ -55,6 +55,7 @@ def test_a_kitchen_starts_with_its_own_menu_and_no_tax_that_it_did_not_see(owner
     page = owner.press("Open the shop", OWNER, name="अपना रसोई", country="IN", sells="meals")
     shop = find_shop(Shop.slug == "apna-rasoi")
     assert (shop.currency, shop.time_zone, shop.tax_rates) == ("INR", "Asia/Kolkata", ())
+    assert not shop.invoices_businesses
     assert "Kitchens" in page and "Your shop is open." in page and "Set your shipping" not in page
 
 
