@@ -62,17 +62,8 @@ def is_on_hold(order: Order) -> bool:
 
 
 def flag_order(order: Order, problem: str) -> None:
-    for cause, text in flags_of(order).items():
-        if cause != Flag.DOUBT:
-            problem = problem.replace(text, "").strip()
-    if problem:
-        raise_flag(order, Flag.DOUBT, problem)
-    else:
-        unflag_order(order)
-
-
-def unflag_order(order: Order) -> None:
-    lower_flag(order, Flag.DOUBT)
+    """For a cause that has no `Flag` of its own."""
+    raise_flag(order, Flag.OTHER, problem)
 
 
 def _lower(order: Order, cause: str) -> None:
@@ -81,7 +72,6 @@ def _lower(order: Order, cause: str) -> None:
 
 
 def _store(order: Order, flags: dict[str, str]) -> None:
-    flags = dict(sorted(flags.items(), key=lambda each: each[0] == Flag.DOUBT))
     for cause in order.flags.keys() - flags.keys():
         clear_problem(_key(order, cause))
     order.flags, order.attention = flags, _summary(flags)

@@ -7,7 +7,7 @@ from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.transactions import transaction
 from shop.operations.book_checks import discrepancies
-from shop.orders.flags import Flag, raise_flag
+from shop.orders.flags import flag_order
 from shop.payments.balance import balance_of
 from shop.payments.review_queue import claims_of
 from shop.reconciliation import staff_actions
@@ -268,7 +268,7 @@ def test_staff_are_told_when_a_statement_lacks_an_approved_payment_until_it_turn
 def test_a_doubt_neither_hides_another_flag_nor_takes_it_along_when_it_ends():
     order = approved(ID)
     with transaction():
-        raise_flag(order, Flag.OTHER, "Its refund failed.")
+        flag_order(order, "Its refund failed.")
     statement(f"today,x,{OTHER},20")
     assert order.attention.startswith("Its refund failed.\nIts payment was approved, but")
     statement(f"today,x,{ID},499")
