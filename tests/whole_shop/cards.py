@@ -81,7 +81,9 @@ class CardRules(OrderingRules):
         elif event == "worker":
             do_gateway_work()
         elif event == "staff refund":
+            count_what_moved = self.counting_what_moves(page.order, restock=False)
             refund_order(page.order, "Refunded", by=self.staff, amount=max(1, left // part))
+            count_what_moved()
         elif event == "cancel":
             cancel_order(page.order, "Cancelled", by=self.staff)
         elif event == "refund" and page.transaction_id and left and not disputes:
