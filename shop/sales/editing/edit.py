@@ -16,6 +16,7 @@ from shop.core.transactions import transaction
 from shop.orders.goods import follow_goods, still_to_send
 from shop.orders.models import LineKind, Order, OrderKind, Origin
 from shop.orders.notices import log_order, mail_about
+from shop.orders.parcels import moved_address_key
 from shop.orders.status import Fulfilment, OrderStatus
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import withdraw_attempts
@@ -29,7 +30,7 @@ from shop.sales.editing.charges import (
 )
 from shop.sales.editing.difference import cancel_invoice, settle_difference
 from shop.sales.editing.lines import change_goods, follow_country, real_changes
-from shop.sales.fulfilling.sending import can_ship, moved_address_key, pays_at_the_door
+from shop.sales.fulfilling.sending import can_ship, pays_at_the_door
 from shop.sales.placing.cash_terms import add_cash_fee, takes_cash_there
 from shop.sales.quoting.meal_slot import cutoff_of
 from shop.sales.settling.grants import supply_items

@@ -9,7 +9,7 @@ from shop.core.transactions import transaction
 from shop.orders.goods import Units, close_parcel, follow_goods, send_units, still_to_send, unsend
 from shop.orders.models import Order
 from shop.orders.notices import log_order, mail_about
-from shop.orders.parcels import Parcel, ParcelStatus, parcels_of
+from shop.orders.parcels import Parcel, ParcelStatus, moved_address_key, parcels_of
 from shop.orders.status import Fulfilment, OrderStatus
 from shop.payments.providers import CASH
 from shop.sales.settling.refund_records import require_undoubted
@@ -104,8 +104,3 @@ def contents_of(parcel: Parcel) -> str:
         f"{each.quantity.normalize():f} × {each.line.title} {each.line.label}".strip()
         for each in parcel.lines
     )
-
-
-def moved_address_key(order: Order) -> str:
-    """Of the problem that warns staff of a label which may be out of date."""
-    return f"address:{order.uid}"

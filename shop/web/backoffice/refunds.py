@@ -17,7 +17,8 @@ from shop.orders.finding import order_matches
 from shop.orders.models import Order
 from shop.payments.balance import balance_of
 from shop.payments.gateways.payouts import NEEDS_STAFF, refund_route
-from shop.payments.models import Refund, RefundStatus
+from shop.payments.models import ClaimStatus, Refund, RefundStatus
+from shop.payments.review_queue import claims_of
 from shop.payments.transaction_ids import clean_transaction_id
 from shop.sales.settling.refund_records import close_refund, left_to_refund
 from shop.sales.undoing.staff_refunds import refund_order
@@ -36,6 +37,13 @@ class RefundForm(Form):
     reason = line_field(_l("Reason, for the customer"), most=300)
     restock = BooleanField(_l("Put these items back in stock"))
     amount = line_field(_l("Amount"), most=20, optional=True, inputmode="decimal")
+
+
+@blueprint.app_template_global()
+def paid_from(order: Order) -> str:
+    """The number that its customer said they paid from, which need not be their own."""
+    approved = (each for each in claims_of(order.id) if each.status is ClaimStatus.VERIFIED)
+    return next((each.sender for each in approved if each.sender), "")
 
 
 @blueprint.get("/refunds")

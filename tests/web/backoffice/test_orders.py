@@ -5,11 +5,22 @@ from shop.jobs.delivery import deliver_due
 from shop.orders.withdrawals import declare_withdrawal
 from shop.payments.balance import balance_of
 from shop.sales.fulfilling.sending import ship
+from shop.sales.paying.claims import approve_claim
 from shop.sales.placing.place import place
 from shop.sales.settling.settle import Receipt, settle
 from shop.sales.upkeep.due_work import expire_due
 from shop.shops.selling_rules import ShippingMethod
-from tests.support.shopping import buy, buyer, change, change_shop, goods, mail, user, variant
+from tests.support.shopping import (
+    buy,
+    buyer,
+    change,
+    change_shop,
+    claim,
+    goods,
+    mail,
+    user,
+    variant,
+)
 
 
 def test_shipping_tells_the_customer_the_tracking_and_notes_stay_with_staff(vita, visit):
@@ -68,3 +79,10 @@ def test_the_return_after_a_withdrawal_starts_with_everything_and_its_delivery(v
     staff.follow("Take the return")
     staff.press("Record what came back")
     assert [refund.amount for refund in balance_of(order).refunds] == [order.total]
+
+
+def test_a_refund_to_send_by_hand_names_the_number_that_paid(vita, visit):
+    order, staff = place(goods("shaker-bottle"), buyer()), visit("admin")
+    approve_claim(claim(order, sender="+31612345678"), by=user("admin"))
+    staff.get(f"/admin/orders/{order.uid}")
+    assert "paid from 0612345678" in staff.press("Cancel order", reason="Out of stock")
