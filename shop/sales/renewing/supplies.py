@@ -26,6 +26,7 @@ from shop.sales.renewing.next_delivery import SACHETS_ON_SALE, has_lost_its_meth
 from shop.sales.renewing.notices import tell_of_renewal
 from shop.sales.renewing.saved_cards import PAYABLE_FOR, open_renewal, schedule_charge
 from shop.sales.settling.withdrawal import withdraw_order
+from shop.sales.undoing.ended_supplies import withdraw_renewal
 from shop.sales.undoing.meal_plans import NotRunning
 from shop.shops.current import current_shop
 from shop.shops.delivery import limits_delivery, reach_of
@@ -205,12 +206,9 @@ def change_supply(
 
 @transaction()
 def cancel_supply(subscription: Subscription, reason: str = "", *, by: Actor | None) -> None:
-    """A renewal that has shipped, or whose payment is being checked, goes ahead alone."""
     if subscription.status is SubscriptionStatus.CANCELLED:
         return
-    renewal = open_renewal(subscription)
-    if renewal and renewal.status is not OrderStatus.IN_REVIEW and not renewal.shipped_at:
-        withdraw_order(renewal, _("The supply was cancelled"), by=by)
+    withdraw_renewal(subscription, by=by)
     subscription.status, subscription.cancelled_at = SubscriptionStatus.CANCELLED, clock.now()
     subscription.cancellation_reason = reason
     log_subscription(subscription, "subscription.cancelled", by=by, reason=reason)

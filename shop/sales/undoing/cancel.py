@@ -15,6 +15,7 @@ from shop.sales.placing.ways_to_pay import is_on_its_way_unpaid
 from shop.sales.quoting.meal_slot import cutoff_of
 from shop.sales.settling.holds import release_holds
 from shop.sales.settling.withdrawal import withdraw_order
+from shop.sales.undoing.ended_supplies import follow_first_order
 from shop.subscriptions.models import Subscription, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription
 from shop.subscriptions.supplies import skip_one
@@ -48,6 +49,7 @@ def cancel_order(order: Order, reason: str, *, by: Actor | None) -> None:
         return
     skips_a_delivery = order.origin is Origin.RENEWAL and order.is_open and order.term_days
     withdraw_order(order, reason, by=by)
+    follow_first_order(order, by=by)
     if skips_a_delivery:
         supply = one(Subscription, Subscription.id == order.subscription_id)
         skip_one(supply, order.term_days or 0)

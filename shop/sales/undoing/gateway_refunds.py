@@ -34,6 +34,7 @@ from shop.sales.settling.refund_records import (
 from shop.sales.settling.revocation import revoke
 from shop.sales.settling.withdrawal import end_hold_if_repaid, withdraw_order
 from shop.sales.undoing.chargebacks import take_dispute
+from shop.sales.undoing.ended_supplies import follow_first_order
 
 # About a day.
 _TRIES_TO_SEND = 28
@@ -183,6 +184,7 @@ def _new_refund(attempt: Attempt, returned: Returned) -> Refund | None:
         revoke(order, reason, by=None)
     elif order.status is not OrderStatus.CANCELLED:
         withdraw_order(order, reason, by=None)
+    follow_first_order(order, by=None)
     return refund
 
 

@@ -21,6 +21,7 @@ from shop.sales.settling.refund_records import left_to_refund, require_undoubted
 from shop.sales.settling.revocation import revoke
 from shop.sales.settling.withdrawal import withdraw_order
 from shop.sales.undoing.crediting import credit
+from shop.sales.undoing.ended_supplies import follow_first_order
 
 
 @transaction()
@@ -70,6 +71,7 @@ def close_if_refunded(order: Order, reason: str, *, by: Actor | None) -> None:
     else:
         revoke(order, reason, by=by)
         close_withdrawals(order, by=by)
+    follow_first_order(order, by=by)
 
 
 def _move_goods(

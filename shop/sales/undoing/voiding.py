@@ -27,6 +27,7 @@ from shop.sales.settling.refund_records import left_to_refund, return_unused_mon
 from shop.sales.settling.revocation import revoke
 from shop.sales.settling.settle import settle
 from shop.sales.settling.withdrawal import withdraw_order
+from shop.sales.undoing.ended_supplies import follow_first_order
 from shop.subscriptions.models import Subscription
 from shop.subscriptions.shop_days import days_after
 from shop.subscriptions.supplies import schedule_delivery
@@ -68,6 +69,7 @@ def void_payment(payment: Payment, reason: str, *, by: Actor) -> None:
         if order.has_started_supply:
             revoke(order, reason, by=by)
         _await_payment(order, reason)
+    follow_first_order(order, by=by)
     review_money_of(order)
 
 
