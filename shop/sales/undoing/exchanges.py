@@ -87,6 +87,12 @@ def send_instead(
     return replacement
 
 
+def exchanges_of(order: Order) -> list[Order]:
+    """The orders that send something instead of what came back."""
+    has_returns = any(line.returned for line in order.goods)
+    return every(Order, Order.replaces_id == order.id) if has_returns else []
+
+
 def price_drops(left: Sequence[Unrefunded], exchanges: Sequence[Exchange]) -> list[RefundShare]:
     """For a cheaper one, that fraction of what was really paid goes back."""
     rests, shares = {rest.line.id: rest for rest in left}, []

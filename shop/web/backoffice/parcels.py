@@ -19,6 +19,7 @@ from shop.payments.balance import balance_of
 from shop.sales.fulfilling import sending
 from shop.sales.undoing.exchanges import replacements_for
 from shop.sales.undoing.returns import Returned, Terms, take_back
+from shop.shops.current import current_shop
 from shop.web.backoffice.orders import back_to_order, manages_orders, order_at
 from shop.web.backoffice.small_forms import typed, typed_amount, typed_quantity
 from shop.web.forms import Form, line_field
@@ -76,7 +77,7 @@ def come_back(uid: str) -> ResponseReturnValue:
     order, refused = order_at(uid), _refused_parcel(uid)
     # Whoever withdraws from all of an order sends it all back, and is owed its delivery too.
     is_withdrawn = any(not (each.items or each.closed_at) for each in withdrawals_of(order))
-    with force_locale(order.language):
+    with force_locale(order.language or current_shop().language):
         reason = _("Withdrawal received") if is_withdrawn else ""
     form = ReturnForm(data={"reason": _("The parcel was refused") if refused else reason})
     if form.accepted():

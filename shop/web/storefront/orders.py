@@ -33,6 +33,7 @@ from shop.sales.paying.claims import (
 from shop.sales.placing.ordered_together import ordered_with
 from shop.sales.placing.ways_to_pay import pay_by
 from shop.sales.undoing.cancel import cancel_own_order, customer_may_cancel
+from shop.sales.undoing.exchanges import exchanges_of
 from shop.subscriptions.models import Subscription
 from shop.web.access import ask_to_sign_in, public, signed_in
 from shop.web.forms import Form, line_field, phone_field, text_field
@@ -181,6 +182,7 @@ def _page(
         unusual_id=last and looks_unusual(last.provider, last.transaction_id),
         events=events_of_order(order.id),
         ordered_with=ordered_with(order),
+        exchanges=exchanges_of(order),
         may_cancel=customer_may_cancel(order),
         subscription=first(Subscription, Subscription.id == (order.subscription_id or 0)),
         may_correct=customer_may_correct(order),

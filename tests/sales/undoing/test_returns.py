@@ -157,3 +157,10 @@ def test_a_return_form_posted_twice_takes_back_once(visit):
     staff.post(action, fields)
     assert "This order has changed" in staff.post(action, fields)
     assert "1 returned" in visit("customer").get(f"/orders/{order.token}")
+
+
+def test_a_customer_finds_the_exchange_and_what_it_costs_from_the_first_order(visit):
+    order, customer = sent(), visit("customer")
+    swap = back(order, instead="L", delivery=500)
+    assert "Your exchange" in customer.get(f"/orders/{order.token}")
+    assert "Please have €6.05 ready" in customer.follow(swap.label)
