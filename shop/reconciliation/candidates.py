@@ -8,6 +8,7 @@ from sqlalchemy import select
 from shop.core.db import db
 from shop.core.scope import every
 from shop.orders.models import Order
+from shop.orders.status import OPEN
 from shop.payments.balance import balance_of
 from shop.payments.models import Claim
 from shop.payments.review_queue import open_claim
@@ -16,9 +17,10 @@ from shop.transfers.arrivals import Reason
 from shop.transfers.lookup import Books
 from shop.transfers.models import Credit, CreditStatus
 from shop.transfers.near_misses import OpenClaims
+from shop.transfers.senders import same_sender
 from shop.transfers.verdicts import orders_named
 
-_MOST = 8
+_MOST, _LOOK_BACK = 8, 1000
 _AROUND = timedelta(days=3)
 
 
@@ -41,6 +43,7 @@ def candidates_for(credit: Credit, asked_for: Order | None = None) -> list[Candi
         credit.order,
         *orders_named(arrival, Books([arrival])),
         *every(Order, Order.id.in_(near)),
+        *_open_for_as_much(credit),
     ]
     return [
         Candidate(
@@ -51,6 +54,16 @@ def candidates_for(credit: Credit, asked_for: Order | None = None) -> list[Candi
         )
         for order in list(dict.fromkeys(filter(None, orders)))[:_MOST]
     ]
+
+
+def _open_for_as_much(credit: Credit) -> list[Order]:
+    """Customers often pay and say nothing. Those with the sender's phone come first."""
+    same = select(Order.id, Order.phone).where(
+        Order.status.in_(OPEN), Order.total == credit.amount, Order.currency == credit.currency
+    )
+    newest = db.session.execute(same.order_by(Order.id.desc()).limit(_LOOK_BACK))
+    ranked = sorted(newest, key=lambda each: not same_sender(each.phone, credit.sender))
+    return [db.session.get_one(Order, each.id) for each in ranked[:_MOST]]
 
 
 def unclaimed_like(missing: Credit) -> list[Credit]:
