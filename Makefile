@@ -26,7 +26,7 @@ format: .venv/.checks
 	$(BIN)/djlint $(TEMPLATES) --reformat --quiet --warn
 
 bench: .venv/.test
-	for name in repricing pages scale search book_checks product_import statement_sizes matching standing_orders load instances faults whole_shop; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in repricing pages scale search book_checks product_import lock_holds statement_sizes matching standing_orders load instances faults whole_shop; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tillside needs Python 3.11 or later. Try: make PYTHON=python3.11")'

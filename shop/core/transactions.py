@@ -10,11 +10,13 @@ from contextlib import contextmanager, suppress
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from sqlalchemy import event, func, select
+from flask import has_request_context
+from sqlalchemy import Connection, event, func, select
 from sqlalchemy.orm import ORMExecuteState, Session
 from sqlalchemy.orm.exc import StaleDataError
 
 from shop.core.db import db, is_sqlite
+from shop.core.postgres import set_autocommit
 from shop.core.scope import shop_id_if_any
 from shop.core.write_queue import waiting_to_write
 
@@ -42,6 +44,8 @@ def transaction(*, books: bool = True, durable: bool = True) -> Iterator[None]:
     try:
         if is_sqlite():
             _sync_on_commit(session, durable=durable)
+        else:
+            set_autocommit(session.connection(), on=False)
         begin_writing(session, books=books)
         if books:
             # Whatever was read before the lock may have changed since.
@@ -93,6 +97,10 @@ def after_commit(callback: Callable[[], None]) -> None:
     db.session.info[_AFTER_COMMIT].append(callback)
 
 
+def callbacks_waiting() -> int:
+    return len(db.session.info[_AFTER_COMMIT])
+
+
 def retry_when_stale(work: Callable[Params, Result]) -> Callable[Params, Result]:
     """Run `work` again when another request changed a versioned row under it."""
 
@@ -106,6 +114,13 @@ def retry_when_stale(work: Callable[Params, Result]) -> Callable[Params, Result]
         return work(*args, **kwargs)
 
     return retrying
+
+
+@event.listens_for(Session, "after_begin")
+def _read_without_a_transaction(session: Session, _began: object, connection: Connection) -> None:
+    """As on SQLite. A rollback after each request makes PostgreSQL forget its prepared plans."""
+    if _AFTER_COMMIT not in session.info and has_request_context():
+        set_autocommit(connection, on=True)
 
 
 def _require_transaction(session: Session) -> None:

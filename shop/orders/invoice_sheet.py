@@ -95,10 +95,10 @@ def _items(content: InvoiceContent, *, taxed: bool) -> Table:
     else:
         columns.append((_("Total"), 26, lambda x: money(x.total)))
     rows = [(_("Item"), *(heading for heading, _width, _cell in columns))]
-    for line in content.lines:
-        cells = (cell(line) for _heading, _width, cell in columns)
-        rows.append((line.description[:_LONGEST_DESCRIPTION], *cells))
-    longest = [max((len(cell(x)) for x in content.lines), default=0) for *_rest, cell in columns]
+    cells = [[cell(line) for _heading, _width, cell in columns] for line in content.lines]
+    for line, own in zip(content.lines, cells, strict=True):
+        rows.append((line.description[:_LONGEST_DESCRIPTION], *own))
+    longest = [max((len(own[at]) for own in cells), default=0) for at in range(len(columns))]
     # An amount is never broken over two lines. A digit is two millimetres wide.
     widths = [max(c[1], 2 * length + 3) for c, length in zip(columns, longest, strict=True)]
     return Table(tuple(rows), (max(_PAGE_WIDTH - sum(widths), 30), *widths))

@@ -6,9 +6,12 @@ from typing import Any
 from shop.core import clock
 from shop.core.db import db
 from shop.core.ids import new_uid
-from shop.core.transactions import after_commit, transaction
+from shop.core.transactions import after_commit, callbacks_waiting, transaction
 from shop.outbox.models import Channel, Message, MessageStatus
 from shop.outbox.queue import wake_worker
+
+# The rest of a job's messages go with the worker's next round, and leave its queue to fresh ones.
+_MOST_WAKINGS = 10
 
 
 def post(channel: Channel, topic: str, recipient: str, payload: dict[str, Any]) -> None:
@@ -16,7 +19,8 @@ def post(channel: Channel, topic: str, recipient: str, payload: dict[str, Any]) 
     db.session.add(
         Message(uid=uid, channel=channel, topic=topic, recipient=recipient, payload=payload)
     )
-    after_commit(partial(wake_worker, uid))
+    if callbacks_waiting() < _MOST_WAKINGS:
+        after_commit(partial(wake_worker, uid))
 
 
 def send_email(template: str, to: str | None, *, language: str | None, **facts: Any) -> None:

@@ -2,21 +2,10 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import bindparam, select
-
-from shop.core.db import db
-from shop.core.scope import prepared
+from shop.core.read_ahead import rows_where
 from shop.orders.models import Order
 from shop.orders.status import OrderStatus
 from shop.payments.models import Payment, Refund
-
-_ORDER = bindparam("order_id")
-_PAYMENTS = prepared(
-    select(Payment)
-    .where(Payment.order_id == _ORDER, Payment.voided_at.is_(None))
-    .order_by(Payment.id)
-)
-_REFUNDS = prepared(select(Refund).where(Refund.order_id == _ORDER).order_by(Refund.id))
 
 
 @dataclass(frozen=True)
@@ -55,6 +44,5 @@ def amount_due_now(order: Order, kept: int) -> int:
 
 
 def balance_of(order: Order) -> Balance:
-    its = {"order_id": order.id}
-    payments = list(db.session.scalars(_PAYMENTS, its).unique())
-    return Balance(order, payments, list(db.session.scalars(_REFUNDS, its).unique()))
+    payments = rows_where(Payment, order_id=order.id, voided_at=None)
+    return Balance(order, payments, rows_where(Refund, order_id=order.id))

@@ -6,7 +6,8 @@ from sqlalchemy import Select, bindparam, or_, select
 from sqlalchemy.orm import contains_eager, joinedload
 
 from shop.core.db import db
-from shop.core.scope import every, first, prepared
+from shop.core.read_ahead import rows_where
+from shop.core.scope import every, prepared
 from shop.orders.finding import order_matches
 from shop.orders.models import Order
 from shop.payments.models import Claim, ClaimStatus
@@ -36,7 +37,7 @@ def waiting_claims(search: str = "") -> Select[Claim]:
 
 
 def open_claim(order: Order) -> Claim | None:
-    return first(Claim, Claim.order_id == order.id, Claim.status == ClaimStatus.SUBMITTED)
+    return next(iter(rows_where(Claim, order_id=order.id, status=ClaimStatus.SUBMITTED)), None)
 
 
 def claims_of(order_id: int) -> list[Claim]:

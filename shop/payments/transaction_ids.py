@@ -59,5 +59,7 @@ def looks_unusual(provider: str, transaction_id: str) -> bool:
 
 
 def _plain(transaction_id: str) -> str:
+    if transaction_id.isascii() and transaction_id.isalnum():
+        return transaction_id.upper()
     plain = unicodedata.normalize("NFKC", ascii_digits(transaction_id))
     return "".join(char for char in plain if char.isalnum()).upper()

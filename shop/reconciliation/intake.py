@@ -1,20 +1,19 @@
 """Taking in the lines of a statement or of messages, or showing what that would do.
 
-The work goes in short transactions with a pause between them, so that sales go on. An intake that
-is cut short is finished by running it again.
+The work goes in short turns, so that sales go on. An intake that is cut short is finished by
+running it again.
 """
 
 from abc import ABC, abstractmethod
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from time import monotonic, sleep
 
-from shop.core.db import db
-from shop.core.transactions import transaction
-from shop.sales.settling.matching import reconcile
+from shop.core.scope import every
+from shop.core.turns import in_turns, parts_of, turn
+from shop.sales.settling.matching import reconcile, reconcile_all
 from shop.transfers.arrivals import Arrival, Identity, Line, Reason, Source
 from shop.transfers.doubts import note_statement
 from shop.transfers.lookup import Books, known_credits
@@ -25,9 +24,7 @@ from shop.transfers.storing import add_credits, add_sighting
 from shop.transfers.verdicts import Verdict, judge
 
 BATCH = 250
-_TURN_SECONDS = 0.1
-# SQLite has no queue for its lock: a waiting sale only gets in if it is left free for a moment.
-_BREATH_SECONDS = 0.05
+_MATCHED_AT_ONCE = 25
 
 
 class Outcome(StrEnum):
@@ -127,28 +124,15 @@ class _Preview(_Intake):
 
 
 class Booking(_Intake):
-    def __init__(self, lines: Sequence[Line]) -> None:
-        super().__init__(lines)
-        self._has_written = False
-
     def _take(self, arrivals: dict[Line, Arrival]) -> dict[Line, Result]:
         open_claims = self._open_claims
-        self._breathe()
-        with transaction():
+        with turn():
             results, to_match = _store(with_reversals(arrivals), open_claims)
-        while to_match:
-            if len(self._lines) > 1:
-                self._breathe()
-            with transaction():
-                until = monotonic() + _TURN_SECONDS
-                _match(*to_match.popleft(), results)
-                while to_match and monotonic() < until:
-                    _match(*to_match.popleft(), results)
+        in_turns(parts_of(to_match, _MATCHED_AT_ONCE), lambda some: _match(some, results))
         return results
 
     def _take_out(self, outgoing: dict[Line, Arrival]) -> dict[Line, Result]:
-        self._breathe()
-        with transaction():
+        with turn():
             note_outgoings(list(outgoing.values()))
             taken_back = credits_reversed_by(outgoing)
             for credit in taken_back.values():
@@ -164,15 +148,10 @@ class Booking(_Intake):
         for provider, covered in days.items():
             note_statement(provider, min(covered), max(covered))
 
-    def _breathe(self) -> None:
-        if self._has_written:
-            sleep(_BREATH_SECONDS)
-        self._has_written = True
-
 
 def _store(
     arrivals: dict[Line, Arrival], open_claims: OpenClaims
-) -> tuple[dict[Line, Result], deque[tuple[Line, int]]]:
+) -> tuple[dict[Line, Result], list[tuple[Line, int]]]:
     """The results so far, and the credits that touch an order and need a look of their own."""
     seen = set(known_credits(list(arrivals.values())))
     new: dict[Line, Arrival] = {}
@@ -193,7 +172,7 @@ def _store(
         rows.append((arrival, reason, order_id))
         touching.append(verdict.order is not None)
     stored = zip(new, add_credits(rows), touching, strict=True)
-    to_match = deque((line, id_) for line, id_, touches in stored if touches)
+    to_match = [(line, id_) for line, id_, touches in stored if touches]
     results |= {line: Result(line, Outcome.DUPLICATE) for line in again}
     to_match.extend(_store_repeats(again, results))
     return results, to_match
@@ -223,14 +202,19 @@ def _store_repeats(
     ]
 
 
-def _match(line: Line, credit_id: int, results: dict[Line, Result]) -> None:
-    # It is gone if a later row showed it to be the same transfer as another.
-    if (credit := db.session.get(Credit, credit_id)) is None:
-        return
-    was_waiting = credit.is_waiting
-    verdict = reconcile(credit)
-    if results[line].outcome is not Outcome.DUPLICATE or (was_waiting and verdict.settles):
-        results[line] = _result(line, verdict)
+def _match(some: Sequence[tuple[Line, int]], results: dict[Line, Result]) -> None:
+    # One is gone if a later row showed it to be the same transfer as another.
+    stored = {credit.id: credit for credit in every(Credit, Credit.id.in_(id_ for _, id_ in some))}
+    waited = {credit for credit in stored.values() if credit.is_waiting}
+    # Two rows may be one credit. The first of them has its verdict, and the other is a repeat.
+    lines: dict[Credit, Line] = {}
+    for line, credit_id in some:
+        if credit_id in stored:
+            lines.setdefault(stored[credit_id], line)
+    for credit, verdict in reconcile_all(list(lines)).items():
+        line = lines[credit]
+        if results[line].outcome is not Outcome.DUPLICATE or (credit in waited and verdict.settles):
+            results[line] = _result(line, verdict)
 
 
 def _result(line: Line, verdict: Verdict) -> Result:

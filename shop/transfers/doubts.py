@@ -6,6 +6,7 @@ from sqlalchemy import select
 
 from shop.audit.log import Actor
 from shop.core.db import db
+from shop.core.read_ahead import rows_where
 from shop.core.scope import every, first
 from shop.core.transactions import transaction
 from shop.core.turns import parts_of, turn
@@ -22,7 +23,7 @@ _ORDERS_PER_TURN = 25
 
 def show_doubts(order: Order) -> None:
     """Raise or lower the order's flag, to say what its transfers say now."""
-    theirs = every(Credit, Credit.order_id == order.id)
+    theirs = rows_where(Credit, order_id=order.id)
     on_offer = {each.amount for each in theirs if _is_offered_as_evidence(each)}
     for credit in theirs:
         may_be_missed = credit.reason in (None, Reason.NEVER_ARRIVED) and not credit.accepted
@@ -38,8 +39,8 @@ def show_doubts(order: Order) -> None:
 
 
 def doubted_on(order: Order) -> list[Credit]:
-    booked = every(Credit, Credit.order_id == order.id, Credit.payment_id.is_not(None))
-    return [credit for credit in booked if credit.is_waiting]
+    waiting = rows_where(Credit, order_id=order.id, status=CreditStatus.WAITING)
+    return [credit for credit in waiting if credit.payment_id]
 
 
 @transaction()

@@ -1,7 +1,7 @@
 """Keeping what each credit says about itself in step with the books. Nothing here settles."""
 
 from shop.core.db import db
-from shop.core.scope import every
+from shop.core.read_ahead import rows_where
 from shop.orders.models import Order
 from shop.payments.models import Payment
 from shop.transfers.arrivals import Reason
@@ -44,8 +44,7 @@ def mark_booked(credit: Credit, payment: Payment) -> None:
 
 def meant_for(order: Order) -> list[Credit]:
     """Money that is not booked, and seems to be for this order."""
-    unbooked = (Credit.order_id == order.id, Credit.payment_id.is_(None))
-    return [credit for credit in every(Credit, *unbooked) if credit.is_waiting]
+    return rows_where(Credit, order_id=order.id, payment_id=None, status=CreditStatus.WAITING)
 
 
 def review_money_of(order: Order) -> None:

@@ -4,19 +4,22 @@ Under the lock the database then copies them across, in one statement for each s
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from sqlalchemy import Column, Integer, MetaData, Table, case, select
 from sqlalchemy.schema import CreateTable, DropTable
 
 from shop.catalog.models import Cell
-from shop.core.db import db
+from shop.core.db import db, is_sqlite
+from shop.core.postgres import set_autocommit
 from shop.core.scope import ShopRecord
 from shop.core.turns import parts_of
 from shop.imports.products.stored import Values
 
 _AT_ONCE = 5000
+_CACHE_KILOBYTES = 200_000
 
 
 class ChangedRows:
@@ -45,7 +48,8 @@ class ChangedRows:
                 # What has been sold since the plan was made comes off the file's count.
                 left = waiting.c.stock - table.c.stock_taken
                 values["stock"] = case((left < 0, 0), else_=left)
-            run(table.update().where(table.c.id == waiting.c.id).values(values))
+            with _a_large_cache():
+                run(table.update().where(table.c.id == waiting.c.id).values(values))
             run(DropTable(waiting))
 
     def _hold(self, number: int, rows: Sequence[Values]) -> Table:
@@ -57,6 +61,7 @@ class ChangedRows:
             prefixes=["TEMPORARY"],
         )
         connection = db.session.connection()
+        set_autocommit(connection, on=False)
         # Without a savepoint, SQLite would commit each row by itself.
         with connection.begin_nested():
             connection.execute(DropTable(waiting, if_exists=True))
@@ -73,3 +78,18 @@ class ChangedRows:
         for some in parts_of(ids, _AT_ONCE):
             keeping = waiting.update().where(waiting.c.id.in_(some)).values({name: own})
             db.session.connection().execute(keeping)
+
+
+@contextmanager
+def _a_large_cache() -> Iterator[None]:
+    """With its usual 2 MB, SQLite would write the same index pages out again and again."""
+    if not is_sqlite():
+        yield
+        return
+    run = db.session.connection().exec_driver_sql
+    usual = run("PRAGMA cache_size").scalar_one()
+    run(f"PRAGMA cache_size = -{_CACHE_KILOBYTES}")
+    try:
+        yield
+    finally:
+        run(f"PRAGMA cache_size = {usual}")

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from shop.core import clock
 from shop.core.columns import CreatedAt, Currency, Minor, Uid
 from shop.core.money import Money
+from shop.core.read_ahead import rows_where
 from shop.core.scope import every
 from shop.orders.models import Order
 from shop.payments.gateways.chores import Chore
@@ -105,9 +106,7 @@ def attempts_of(order: Order) -> list[Attempt]:
 
 def withdraw_attempts(order: Order, *, keep_scheduled: bool = False) -> None:
     """Have the worker cancel the order's open payments, so that nobody pays them by mistake."""
-    for attempt in every(
-        Attempt, Attempt.order_id == order.id, Attempt.status == AttemptStatus.OPEN
-    ):
+    for attempt in rows_where(Attempt, order_id=order.id, status=AttemptStatus.OPEN):
         scheduled = attempt.flow is Flow.MANDATE and not attempt.approved
         if not attempt.withdrawn and not (scheduled and keep_scheduled):
             attempt.withdrawn = True

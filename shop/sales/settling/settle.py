@@ -29,7 +29,8 @@ from shop.sales.settling.holds import retake_holds
 from shop.sales.settling.refund_records import return_unused_money
 from shop.sales.settling.withdrawal import was_never_cooked, withdraw_order
 from shop.transfers.booking import payment_under, record_payment
-from shop.transfers.standing import review_money_of
+from shop.transfers.models import Credit
+from shop.transfers.standing import mark_booked, review_money_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +44,8 @@ class Receipt:
     evidence: str = ""
     # When the customer said that they had paid, if that was before today.
     sent_on: date | None = None
+    # Its record, when the matching rule has just found that it is the only one and paid nothing.
+    credit: Credit | None = None
 
 
 class AlreadyPaidWith(Refusal):
@@ -88,13 +91,14 @@ def settle(
 
 
 def _book(order: Order, receipt: Receipt, by: Actor | None) -> bool:
-    if earlier := payment_with(receipt.provider, receipt.transaction_id):
+    if not receipt.credit and (earlier := payment_with(receipt.provider, receipt.transaction_id)):
         if earlier.order_id == order.id:
             return False
         raise AlreadyPaidWith(earlier.order)
     if receipt.amount.currency != order.currency:
         raise Refusal(_("This payment is not in the order's currency."))
     payment = Payment(
+        order=order,
         order_id=order.id,
         provider=receipt.provider,
         transaction_id=receipt.transaction_id,
@@ -103,7 +107,10 @@ def _book(order: Order, receipt: Receipt, by: Actor | None) -> bool:
         currency=order.currency,
     )
     db.session.add(payment)
-    record_payment(payment, receipt.sent_on)
+    if receipt.credit:
+        mark_booked(receipt.credit, payment)
+    else:
+        record_payment(payment, receipt.sent_on)
     order.updated_at = clock.now()
     log_order(
         order,

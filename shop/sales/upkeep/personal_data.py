@@ -20,6 +20,7 @@ from shop.core.ids import new_token, new_uid
 from shop.core.money import Money
 from shop.core.scope import every, first
 from shop.core.transactions import after_commit, transaction
+from shop.core.turns import parts_of
 from shop.orders.flags import is_on_hold
 from shop.orders.models import Order
 from shop.orders.parcels import Parcel
@@ -39,6 +40,7 @@ from shop.vouchers.models import Voucher
 
 ERASED = "(erased)"
 _TO = Event.details["to"].as_string()
+_READ_AT_ONCE = 1000
 _LONGEST_TRANSACTION = timedelta(minutes=1)
 
 
@@ -126,10 +128,12 @@ class _Mentions:
 
     def __init__(self) -> None:
         self._since = clock.now() - _LONGEST_TRANSACTION
-        sent = select(Message.id, Message.payload).where(Message.channel == Channel.WEBHOOK)
+        sent = db.session.scalars(select(Message.id).where(Message.channel == Channel.WEBHOOK))
+        payloads = select(Message.id, Message.payload)
         self._webhooks = [
             (id_, json.loads(payload["body"])["data"].get("uid"))
-            for id_, payload in db.session.execute(sent, execution_options={"yield_per": 500})
+            for some in parts_of(sent.all(), _READ_AT_ONCE)
+            for id_, payload in db.session.execute(payloads.where(Message.id.in_(some)))
         ]
         self._events = db.session.execute(select(Event.id, _TO).where(_TO.is_not(None))).all()
 
