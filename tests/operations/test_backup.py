@@ -1,5 +1,6 @@
 import shutil
 import sqlite3
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -12,7 +13,7 @@ from shop.app import create_app
 from shop.core.db import db
 from shop.core.paths import MIGRATIONS
 from shop.core.settings import Settings
-from tests.support.server import Server, environment, run_shop
+from tests.support.server import SHOP, Server, environment, run_shop
 from tests.support.shopping import buy, goods
 
 
@@ -48,7 +49,9 @@ def test_a_backup_taken_during_sales_has_clean_books(tmp_path, database_url):
         Server(tmp_path, "--demo", DATABASE_URL=database_url, SHOP_RATE_LIMITS="off") as server,
         ThreadPoolExecutor() as pool,
     ):
-        backup, sales = pool.submit(run_shop, server.env, "backup", tmp_path / "b.tar.gz"), 0
+        # Not forked, so that sales are under way by the time that it has started.
+        command = [*SHOP, "backup", tmp_path / "b.tar.gz"]
+        backup, sales = pool.submit(subprocess.run, command, env=server.env), 0
         while not backup.done():
             shopper = Shopper([server.url], "vita")
             shopper.add("shaker-bottle")

@@ -1,6 +1,7 @@
 """Money that comes for something that can no longer be given."""
 
 from datetime import timedelta
+from decimal import Decimal
 
 import pytest
 
@@ -12,13 +13,17 @@ from shop.orders.models import Order
 from shop.payments.balance import balance_of
 from shop.payments.review_queue import open_claim
 from shop.plans.models import Interval, Plan
+from shop.sales.editing.changes import Edit, LineChange
+from shop.sales.editing.edit import edit_order
 from shop.sales.fulfilling.fulfilment import resolve_flag
 from shop.sales.paying.claims import approve_claim, reject_claim
 from shop.sales.placing.place import place
+from shop.sales.renewing.saved_cards import open_renewal
 from shop.sales.settling.settle import Receipt, settle
 from shop.sales.undoing.cancel import cancel_order
 from shop.sales.undoing.goodwill import give_plan
-from shop.sales.upkeep.due_work import expire_due
+from shop.sales.upkeep.due_work import expire_due, make_renewals
+from shop.subscriptions.models import Subscription
 from tests.support.api import App
 from tests.support.shopping import buy, buyer, change, claim, goods, mail, plan, user, variant
 from tests.support.transfers import undo_payment
@@ -95,6 +100,30 @@ def test_it_goes_ahead_once_its_goods_are_back(sold_out, amount, then):
 
 def other_order(order):
     return one(Order, Order.id == order.id + 1)
+
+
+def test_staff_edit_it_down_to_what_is_left_and_the_rest_is_owed_back(sold_out):
+    transfer(sold_out)
+    fewer = Edit(lines={sold_out.goods[0].id: LineChange(Decimal(2))})
+    edit_order(sold_out, fewer, by=user("admin"))
+    assert (sold_out.status, sold_out.attention, variant("limited-tin").stock) == ("paid", "", 0)
+    assert balance_of(sold_out).refunded == 4840
+
+
+def test_a_renewal_on_hold_is_still_the_renewal_and_can_go_ahead(time):
+    first = buy(goods("vitamin-d3", term_days=30))
+    supply = one(Subscription, Subscription.id == first.subscription_id)
+    change(variant("vitamin-d3"), stock=5)
+    time.move_to(supply.notice_at)
+    make_renewals()
+    order, due = open_renewal(supply), supply.ends_at
+    reject_claim(claim(order), by=user("admin"), reason="Not found")
+    change(variant("vitamin-d3"), stock=0)
+    transfer(order)
+    assert (order.status, open_renewal(supply)) == ("on_hold", order)
+    change(variant("vitamin-d3"), stock=5)
+    resolve_flag(order, by=user("admin"))
+    assert (order.status, supply.ends_at > due) == ("paid", True)
 
 
 def test_undoing_its_payment_ends_the_hold(needless, sold_out):
