@@ -110,7 +110,7 @@ def test_staff_edit_it_down_to_what_is_left_and_the_rest_is_owed_back(sold_out):
     assert balance_of(sold_out).refunded == 4840
 
 
-def test_a_renewal_on_hold_is_still_the_renewal_and_can_go_ahead(time):
+def test_a_renewal_on_hold_is_still_the_renewal_and_can_go_ahead(time, visit):
     first = buy(goods("vitamin-d3", term_days=30))
     supply = one(Subscription, Subscription.id == first.subscription_id)
     change(variant("vitamin-d3"), stock=5)
@@ -121,6 +121,8 @@ def test_a_renewal_on_hold_is_still_the_renewal_and_can_go_ahead(time):
     change(variant("vitamin-d3"), stock=0)
     transfer(order)
     assert (order.status, open_renewal(supply)) == ("on_hold", order)
+    page = visit("customer").get(f"/supplies/{supply.token}")
+    assert "on hold" in page and "Pay for the next delivery" not in page
     change(variant("vitamin-d3"), stock=5)
     resolve_flag(order, by=user("admin"))
     assert (order.status, supply.ends_at > due) == ("paid", True)
