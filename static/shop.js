@@ -168,10 +168,11 @@ on("submit", (event) => {
     sendInTurn(form, event.submitter);
   }
   // On a slow line, a second tap would send the form again.
-  if (form.classList.contains("sending")) return event.preventDefault();
+  if (form.classList.contains("sending") && form.sentBy === event.submitter) return event.preventDefault();
   if (form.dataset.confirm && !confirm(form.dataset.confirm)) return event.preventDefault();
   if (event.defaultPrevented || form.method !== "post") return;
   if (form.hasAttribute("data-keep") || form.hasAttribute("data-forget")) drafts((kept) => kept.clear());
   form.classList.add("sending");
+  form.sentBy = event.submitter;
   setTimeout(() => form.classList.remove("sending"), 4000);
 });
