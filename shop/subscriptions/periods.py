@@ -6,16 +6,18 @@ from enum import StrEnum
 from sqlalchemy import BigInteger, Dialect, ForeignKey, TypeDecorator, or_, select
 from sqlalchemy.orm import Mapped, joinedload, mapped_column, relationship
 
+from shop.core import clock
 from shop.core.columns import CreatedAt, Document, Minor
 from shop.core.db import db
 from shop.core.scope import ShopRecord, every, first
 from shop.orders.models import Order
-from shop.plans.models import PlanSnapshot
+from shop.plans.models import PlanKind, PlanSnapshot
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.subscriptions.shop_days import after, between
 
 NO_TIME = timedelta(0)
 MICROSECOND = timedelta(microseconds=1)
+GIFT_TAKEN_BACK = "subscription.gift_taken_back"
 
 
 class Source(StrEnum):
@@ -28,10 +30,14 @@ class Source(StrEnum):
     UNEXPLAINED = "unexplained"
 
 
+GIFTS = (Source.GIVEN_PLAN, Source.GIVEN_DAYS)
+
+
 class Standing(StrEnum):
     # To come, running or used up.
     HELD = "held"
     # Its order was refunded, cancelled or undone. Paying again brings back what was unused.
+    # Or it was a gift, and staff took it back.
     TAKEN_BACK = "taken_back"
     # Its subscription was ended early.
     ENDED = "ended"
@@ -77,6 +83,21 @@ class Period(ShopRecord):
     order: Mapped[Order | None] = relationship()
     home: Mapped[Subscription] = relationship(foreign_keys=home_id)
     subscription: Mapped[Subscription] = relationship(foreign_keys=subscription_id)
+
+    @property
+    def can_be_taken_back(self) -> bool:
+        """A gift of membership with time left. What was paid for is refunded instead."""
+        return (
+            self.source in GIFTS
+            and self.standing is Standing.HELD
+            and self.plan.kind is PlanKind.MEMBERSHIP
+            and (self.ends_at is None or self.ends_at > clock.now())
+        )
+
+    @property
+    def days_left(self) -> int:
+        """To the nearest day, in the plan that it now runs as."""
+        return round(self.left_at(clock.now())[1] / timedelta(days=1))
 
     def left_at(self, now: datetime) -> tuple[timedelta, timedelta]:
         """What is left of `unused`, and of `length`."""

@@ -5,12 +5,13 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from shop.core import clock
+from shop.core.errors import Refusal
 from shop.core.scope import one
 from shop.core.transactions import transaction
 from shop.operations.book_checks import discrepancies
 from shop.payments.balance import balance_of
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
-from shop.sales.undoing.goodwill import give_days, give_plan
+from shop.sales.undoing.goodwill import give_days, give_plan, take_back_gift
 from shop.sales.undoing.staff_refunds import refund_order
 from shop.sales.undoing.voiding import void_payment
 from shop.sales.upkeep.due_work import expire_due
@@ -19,7 +20,7 @@ from shop.shops.current import current_shop
 from shop.subscriptions import memberships
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
-from shop.subscriptions.periods import period_of
+from shop.subscriptions.periods import Standing, period_of, periods_of
 from tests.support.shopping import buy, change, change_shop, coupon, goods, pay, plan, save, user
 
 MONTH, YEAR, LIFE = Interval.MONTHLY, Interval.YEARLY, Interval.ONE_TIME
@@ -291,3 +292,61 @@ def test_staff_see_which_order_or_gift_gave_which_days(club, visit):
     page = visit("admin").get(f"/admin/customers/{user('customer').uid}")
     for words in f"Order {kept.label}", f"Order {refunded.label} Taken back", "Days given":
         assert words in page
+
+
+def last_period():
+    return max(periods_of(user("customer").id), key=lambda each: each.id)
+
+
+def take_back(period):
+    take_back_gift(period, "Wrong customer", by=user("admin"))
+
+
+@pytest.mark.parametrize(
+    ("key", "interval", "left"), [("basic", MONTH, 25), ("plus", MONTH, 20), ("plus", LIFE, 25)]
+)
+def test_taking_back_a_gift_leaves_what_was_paid_for(club, wait, key, interval, left):
+    buy(plan("basic"))
+    give(key, interval)
+    wait(5)
+    take_back(last_period())
+    assert held() == ("basic", left)
+
+
+def test_taking_back_a_gift_costs_later_orders_and_gifts_nothing(club, wait):
+    give("basic")
+    gift = last_period()
+    buy(plan("basic"))
+    give_days(membership(), 4, "Outage", by=user("admin"))
+    wait(10)
+    take_back(gift)
+    assert held() == ("basic", 34)
+    take_back(last_period())
+    assert held() == ("basic", 30)
+
+
+def test_only_a_gift_with_days_left_is_taken_back(club, wait):
+    give("basic")
+    used_up = last_period()
+    bought = period_of(buy(plan("basic")))
+    give("basic")
+    taken = last_period()
+    take_back(taken)
+    wait(31)
+    for period in (used_up, bought, taken):
+        with pytest.raises(Refusal, match="Only a gift"):
+            take_back(period)
+    assert held() == ("basic", 29)
+
+
+def test_the_check_holds_gifts_against_the_record_of_who_took_them_back(club):
+    give("basic")
+    gift = last_period()
+    change(gift, standing=Standing.TAKEN_BACK)
+    assert "that nobody took back" in str(list(discrepancies()))
+    change(gift, standing=Standing.HELD)
+    take_back(gift)
+    assert held() == "free"
+    change(gift, standing=Standing.HELD)
+    assert "that was taken back" in str(list(discrepancies()))
+    change(gift, standing=Standing.TAKEN_BACK)

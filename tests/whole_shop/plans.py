@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import pytest
 from hypothesis import strategies as st
-from hypothesis.stateful import rule
+from hypothesis.stateful import precondition, rule
 
 from shop.core import clock
 from shop.core.scope import one
@@ -14,10 +14,11 @@ from shop.payments.balance import balance_of
 from shop.plans.models import Interval, Plan
 from shop.sales.renewing import supplies
 from shop.sales.undoing import meal_plans
-from shop.sales.undoing.goodwill import give_days, give_plan
+from shop.sales.undoing.goodwill import give_days, give_plan, take_back_gift
 from shop.shops.current import current_shop
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription
+from shop.subscriptions.periods import Period, periods_of
 from tests.whole_shop.base import Base, picks, with_an_order
 from tests.whole_shop.premises import RATES
 
@@ -44,6 +45,7 @@ class PlanRules(Base):
     def __init__(self):
         super().__init__()
         self.days = defaultdict(dict)
+        self._gifts = []
         self._rates = {}
         self._counted_until = clock.now()
 
@@ -57,7 +59,7 @@ class PlanRules(Base):
         member = self.customers[who]
         with self.attempt("give a plan"):
             give_plan(member, one(Plan, Plan.key == key), Interval.MONTHLY, "", by=self.staff)
-            self.days[member.id][object()] = Days(30 * RATES[key], RATES[key])
+            self._note_gift(member.id, Days(30 * RATES[key], RATES[key]))
 
     @with_an_order(has_subscription("membership"))
     @rule(who=st.integers(0, 1), days=st.integers(1, 10))
@@ -67,9 +69,21 @@ class PlanRules(Base):
             with self.attempt("give days"):
                 give_days(held, days, "", by=self.staff)
                 rate = RATES[held.plan.key]
-                self.days[held.customer_id][object()] = Days(
-                    days * rate, rate, chooses_the_plan=False
-                )
+                self._note_gift(held.customer_id, Days(days * rate, rate, chooses_the_plan=False))
+
+    @precondition(lambda self: self._gifts)
+    @rule(pick=picks)
+    def take_a_gift_back(self, pick):
+        """Also one that is used up, or was taken back before."""
+        period_id, days = self._gifts[pick % len(self._gifts)]
+        with self.attempt("take back a gift"):
+            take_back_gift(one(Period, Period.id == period_id), "", by=self.staff)
+            days.stands = False
+
+    def _note_gift(self, customer_id, days):
+        period_id = max(each.id for each in periods_of(customer_id))
+        self.days[customer_id]["gift", period_id] = days
+        self._gifts.append((period_id, days))
 
     @with_an_order(has_subscription("meal_plan"))
     @rule(pick=picks, action=st.sampled_from(["give", "pause", "resume", "extend", "cancel"]))

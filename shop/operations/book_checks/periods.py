@@ -23,7 +23,7 @@ from shop.orders.models import LineKind, Order, OrderLine, Origin
 from shop.orders.status import OPEN
 from shop.plans.models import FREE_PLAN_KEY
 from shop.subscriptions.models import RUNNING, Subscription, SubscriptionKind
-from shop.subscriptions.periods import MICROSECOND, Period, Source, Standing
+from shop.subscriptions.periods import GIFT_TAKEN_BACK, GIFTS, MICROSECOND, Period, Source, Standing
 
 _HELD = Period.standing == Standing.HELD
 _UNFINISHED = or_(Period.ends_at.is_(None), Period.ends_at > NOW)
@@ -33,6 +33,7 @@ _LONGEST_SUPPLY_TERM = 360
 
 def checks() -> Iterator[Check]:
     yield from _of_orders()
+    yield from _of_gifts()
     yield from _of_end_dates()
     yield from _of_days_left()
     yield from _of_supplies()
@@ -63,6 +64,26 @@ def _of_orders() -> Iterator[Check]:
             (func.abs(func.coalesce(_in_days(Period.granted), -1) - sold) > CLOCK_CHANGE_DAYS)
             | (Period.customer_id != Order.customer_id)
         ),
+    )
+
+
+def _of_gifts() -> Iterator[Check]:
+    on_record = Period.id.in_(
+        select(number_in(Event.details, "gift")).where(Event.action == GIFT_TAKEN_BACK)
+    )
+    gone = Period.standing == Standing.TAKEN_BACK
+
+    def having_a_gift(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+        gifts = select(Period.subscription_id).where(Period.source.in_(GIFTS), condition)
+        return Subscription.id.in_(gifts)
+
+    yield (
+        "{} lost a gift of {} that nobody took back.",
+        subscriptions_where(having_a_gift(gone & ~on_record)),
+    )
+    yield (
+        "{} still has a gift of {} that was taken back.",
+        subscriptions_where(having_a_gift(~gone & on_record)),
     )
 
 
@@ -116,7 +137,7 @@ def _of_days_left() -> Iterator[Check]:
         subscriptions_where(having(_HELD, too_long | unexplained)),
     )
     beneath_lifetime = exists().where(theirs, other.ends_at.is_(None), other.id != Period.id)
-    gift = other.source.in_([Source.GIVEN_PLAN, Source.GIVEN_DAYS])
+    gift = other.source.in_(GIFTS) & (other.standing != Standing.TAKEN_BACK)
     made_good = exists().where(other.customer_id == Period.customer_id, gift, other.id > Period.id)
     lost = or_(
         _HELD & ~_RUNNING & ~beneath_lifetime, (Period.standing == Standing.LOST) & ~made_good

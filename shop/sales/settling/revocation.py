@@ -14,7 +14,7 @@ from shop.subscriptions.memberships import (
 )
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
 from shop.subscriptions.notices import log_subscription
-from shop.subscriptions.periods import Period, Standing, end_periods, period_of
+from shop.subscriptions.periods import GIFT_TAKEN_BACK, Period, Standing, end_periods, period_of
 from shop.vouchers import ledger
 
 
@@ -60,8 +60,14 @@ def _cancel(subscription: Subscription, reason: str, by: Actor | None) -> None:
     db.session.flush()
 
 
+def take_back_gift_days(gift: Period, reason: str, *, by: Actor) -> None:
+    """`shop check` holds each gift that is gone against this record of who took it."""
+    log_subscription(gift.subscription, GIFT_TAKEN_BACK, by=by, gift=gift.id, reason=reason)
+    _take_back_days(gift, reason, by)
+
+
 def _take_back_days(period: Period, reason: str, by: Actor | None) -> None:
-    """Only what is unused. If the order changed the plan, the member returns to the one before."""
+    """Only what is unused. If the period changed the plan, the member returns to the one before."""
     period.stop(Standing.TAKEN_BACK, clock.now())
     held = membership_record(period.customer_id)
     if held is None or held.is_free:

@@ -1,4 +1,4 @@
-"""Plans and days that staff give without a payment."""
+"""Plans and days that staff give without a payment, and taking a gift back."""
 
 from datetime import timedelta
 
@@ -12,6 +12,7 @@ from shop.plans.models import MANUAL_PRICE, Interval, Plan
 from shop.plans.offers import price_for
 from shop.sales.quoting.plan_offer import PlanUnavailable, plan_problem
 from shop.sales.settling.grants import grant_plan
+from shop.sales.settling.revocation import take_back_gift_days
 from shop.sales.undoing.meal_plans import NotRunning
 from shop.shops.current import current_shop
 from shop.subscriptions.finding import running_meal_records
@@ -19,7 +20,7 @@ from shop.subscriptions.meal_terms import prolong
 from shop.subscriptions.memberships import add_days
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.subscriptions.notices import log_subscription
-from shop.subscriptions.periods import Source
+from shop.subscriptions.periods import Period, Source
 from shop.vouchers import ledger
 
 _MOST_DAYS = 3660
@@ -56,3 +57,11 @@ def give_days(subscription: Subscription, days: int, reason: str, *, by: Actor) 
     else:
         add_days(subscription, days)
     log_subscription(subscription, "subscription.extended", by=by, days=days, reason=reason)
+
+
+@transaction()
+def take_back_gift(gift: Period, reason: str, *, by: Actor) -> None:
+    """Only its unused days go. A member whose plan it changed returns to the one before."""
+    if not gift.can_be_taken_back:
+        raise Refusal("Only a gift of membership that has days left can be taken back.")
+    take_back_gift_days(gift, reason, by=by)

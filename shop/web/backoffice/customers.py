@@ -22,9 +22,10 @@ from shop.plans.offers import plans_on_sale
 from shop.reports.customers import HAS_A_PLAN, customers, plans_held
 from shop.sales.undoing import meal_plans
 from shop.sales.undoing.booked_meals import booked_meals
-from shop.sales.undoing.goodwill import give_days, give_plan
+from shop.sales.undoing.goodwill import give_days, give_plan, take_back_gift
 from shop.sales.upkeep.personal_data import Person, erase_person, export_person
 from shop.shops.features import Feature
+from shop.shops.formats import format_day
 from shop.subscriptions.memberships import current_membership
 from shop.subscriptions.models import Subscription, SubscriptionKind
 from shop.subscriptions.periods import periods_of
@@ -113,6 +114,17 @@ def extend(uid: str) -> ResponseReturnValue:
     return _done(_("%(plan)s has been extended.", plan=subscription.name))
 
 
+@blueprint.post("/<uid>/gifts/withdrawal")
+@manages_customers
+def take_back(uid: str) -> ResponseReturnValue:
+    customer, gift_id = one(User, User.uid == uid), whole_number(request.form.get("gift"))
+    gift = next((each for each in periods_of(customer.id) if each.id == gift_id), None)
+    if gift is None:
+        raise Refusal("Choose one of their gifts.")
+    take_back_gift(gift, _reason(), by=signed_in_user())
+    return _done(f"The gift has been taken back. {_holding(current_membership(customer.id))}")
+
+
 @blueprint.post("/meal-plans/<uid>/pause")
 @manages_customers
 def pause(uid: str) -> ResponseReturnValue:
@@ -175,6 +187,13 @@ def _person(uid: str) -> Person:
 
 def _meal_plan(uid: str) -> Subscription:
     return one(Subscription, Subscription.uid == uid, Subscription.kind == SubscriptionKind.MEAL)
+
+
+def _holding(membership: Subscription | None) -> str:
+    if membership is None or membership.is_free:
+        return "They now have no paid plan."
+    until = f"until {format_day(membership.ends_at)}" if membership.ends_at else "for life"
+    return f"They now have {membership.name} {until}."
 
 
 def _reason() -> str:

@@ -100,6 +100,18 @@ def test_staff_grant_and_extend_a_plan_with_a_reason(pocket, visit, time):
     assert "Outage" in owner.get("/admin/audit?q=extended")
 
 
+def test_staff_take_back_a_gift_and_are_told_what_is_left(pocket, visit):
+    owner = visit("admin")
+    owner.get(f"/admin/customers/{user('customer').uid}")
+    assert "30 days left (given" in owner.press("Grant", reason="Prize")
+    assert "Give a reason" in owner.press("Take back")
+    assert "Choose one of their gifts" in owner.press("Take back", gift="9" * 30, reason="Slip")
+    page = owner.press("Take back", reason="Wrong customer")
+    assert "They now have no paid plan" in page
+    assert "Take back a gift" not in page
+    assert "Wrong customer" in owner.get("/admin/audit?q=gift")
+
+
 @pytest.mark.parametrize("who", ["customer", "guest@example.com"])
 def test_a_persons_data_is_exported_then_erased_with_the_books_whole(vita, visit, who):
     email = buyer(who).email
