@@ -16,6 +16,7 @@ from shop.app import create_app
 from shop.catalog.kitchens import MealWindow
 from shop.catalog.menus import Diet
 from shop.core.db import db
+from shop.core.ids import new_uid
 from shop.core.scope import every, one
 from shop.core.settings import Settings
 from shop.orders.models import Order, Origin
@@ -24,7 +25,7 @@ from shop.sales.undoing.goodwill import give_plan
 from shop.sales.upkeep.meal_work import book_standing_orders
 from shop.shops.current import find_shop, inside
 from shop.shops.models import Shop
-from shop.subscriptions.finding import meal_record
+from shop.subscriptions.models import Subscription
 from shop.subscriptions.standing import StandingOrder, bits_of
 from shop.vouchers.models import Voucher
 from tests.support.install import Install
@@ -33,13 +34,12 @@ from tests.support.shopping import buyer, change, new_user, save, user, variant
 from tests.support.visitor import Visitor
 
 
-def add_subscribers(count, day):
-    """Each has a plan, its seven vouchers and a standing order for that day's lunch."""
-    first, weekly = new_user(), one(Plan, Plan.key == "weekly-starter")
-    give_plan(first, weekly, Interval.ONE_TIME, "", by=user("admin"))
-    plan, more = meal_record(first.id, weekly.id), count - 1
+def add_subscriber(day):
+    """With a plan, its seven vouchers and a standing order for that day's lunch."""
+    diner, weekly = new_user(f"diner-{new_uid()}"), one(Plan, Plan.key == "weekly-starter")
+    give_plan(diner, weekly, Interval.ONE_TIME, "", by=user("admin"))
     standing = StandingOrder(
-        customer=first,
+        customer=diner,
         kitchen=change(kitchen(), capacity=1_000_000),
         window=MealWindow.LUNCH,
         weekday_bits=bits_of([day.weekday()]),
@@ -48,9 +48,16 @@ def add_subscribers(count, day):
         address=buyer().address,
         phone="+919000000001",
     )
+    return save(standing)
+
+
+def add_subscribers(count, day):
+    standing, more = add_subscriber(day), count - 1
+    first = standing.customer
+    plan = one(Subscription, Subscription.customer_id == first.id, Subscription.kind == "meal")
     people = multiply(first, more, lambda n, _id: {"email": f"diner{n}@example.com"})
     plans = multiply(plan, more, lambda n, _id: {"customer_id": people + n})
-    multiply(save(standing), more, lambda n, _id: {"customer_id": people + n})
+    multiply(standing, more, lambda n, _id: {"customer_id": people + n})
     for voucher in every(Voucher, Voucher.subscription_id == plan.id):
         multiply(
             voucher,
