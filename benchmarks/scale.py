@@ -1,6 +1,10 @@
-"""Pages, expiry and export in a shop with 10,000 products and 200,000 orders, and with a tenth."""
+"""Pages, expiry and export in a shop with 10,000 products and 200,000 orders, and with a tenth.
+
+`python -m benchmarks.scale pages` leaves out expiry and export.
+"""
 
 import multiprocessing
+import sys
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
@@ -32,6 +36,7 @@ PAGES = {
     "catalogue": "/",
     "search, one match": "/?q=product+00777",
     "review queue": "/admin/payments",
+    "Today": "/admin/today",
     "wallet": "/wallet",
     "dashboard": "/admin/dashboard",
 }
@@ -155,7 +160,7 @@ def measured(install, name):
     )
 
 
-def measure(installs):
+def measure(installs, *, only_pages=False):
     for size, install in installs.items():
         with install.shop("tiffin"):
             fill(size)
@@ -164,7 +169,7 @@ def measure(installs):
     for name in PAGES:
         less, more = times[name, small], times[name, large]
         print(f"{name}: {less:.1f} ms, then {more:.1f} ms: {more / less:.1f} x", flush=True)
-    for size, install in installs.items():
+    for size, install in {} if only_pages else installs.items():
         with measured(install, f"Export of {size:,} orders"):
             cookie = staff[size].client.get_cookie("tillside-tiffin", path="/s/tiffin")
             client = install.app.test_client()
@@ -179,7 +184,7 @@ if __name__ == "__main__":
     with TemporaryDirectory() as folder:
         installs = {size: Install(Path(folder, str(size)), "") for size in (20_000, 200_000)}
         try:
-            measure(installs)
+            measure(installs, only_pages="pages" in sys.argv)
         finally:
             for install in installs.values():
                 install.close()

@@ -24,7 +24,7 @@ from shop.transfers.storing import add_credits, add_sighting
 from shop.transfers.verdicts import Verdict, judge
 
 BATCH = 250
-_MATCHED_AT_ONCE = 25
+_MATCHED_AT_ONCE = 40
 
 
 class Outcome(StrEnum):
