@@ -28,9 +28,7 @@ def format_money(minor: int, currency: str | None = None) -> str:
 
 def format_amount(minor: int, currency: str) -> str:
     """Without the currency's sign."""
-    locale = Locale.parse(_locale())
-    amount, pattern = Money(minor, currency).decimal, locale.decimal_formats[None]
-    return numbers.format_currency(amount, currency, pattern, locale)
+    return _amount(minor, currency, _locale())
 
 
 def format_number(number: int | Decimal) -> str:
@@ -40,7 +38,7 @@ def format_number(number: int | Decimal) -> str:
 def format_day(day: date | datetime, pattern: str = "medium") -> str:
     if isinstance(day, datetime):
         day = current_shop().day_of(day)
-    return dates.format_date(day, pattern, locale=_locale())
+    return _day(day, pattern, _locale())
 
 
 def format_moment(moment: datetime) -> str:
@@ -66,6 +64,17 @@ def _money(minor: int, currency: str, locale: str) -> str:
     text = numbers.format_currency(Money(minor, currency).decimal, currency, locale=locale)
     # English locales have no sign for the taka, but its users do.
     return text.replace("BDT", "৳")
+
+
+@lru_cache(maxsize=1024)
+def _amount(minor: int, currency: str, locale: str) -> str:
+    pattern = Locale.parse(locale).decimal_formats[None]
+    return numbers.format_currency(Money(minor, currency).decimal, currency, pattern, locale)
+
+
+@lru_cache(maxsize=1024)
+def _day(day: date, pattern: str, locale: str) -> str:
+    return dates.format_date(day, pattern, locale=locale)
 
 
 @cache
