@@ -46,7 +46,7 @@ def sum_rows(priced: Quote | Order, coupon_code: str, *, shipped: bool) -> list[
         rows.append(off(_("Coupon %(code)s", code=coupon_code), priced.coupon_discount))
     if shipped:
         delivery = priced.shipping - priced.fee
-        rows.append(SumRow(_("Shipping"), money(delivery) if delivery else _("Free")))
+        rows.append(SumRow(_("Delivery"), money(delivery) if delivery else _("Free")))
     if priced.fee:
         rows.append(SumRow(_("Cash on delivery fee"), money(priced.fee)))
     if priced.tax and not priced.tax_included:

@@ -31,6 +31,18 @@ def is_ready_to_send(order: Order) -> bool:
     return can_ship(order) and not order.attention
 
 
+def is_fetched(order: Order) -> bool:
+    """The customer picks it up."""
+    return bool(order.shipping_line) and order.address is None
+
+
+@transaction()
+def ship_unopened(order: Order, *, by: Actor) -> None:
+    if not is_ready_to_send(order) or is_fetched(order):
+        raise Refusal(_("This order has changed, and that can no longer be done."))
+    ship(order, "", by=by)
+
+
 @transaction()
 def ship(
     order: Order,

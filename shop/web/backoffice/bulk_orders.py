@@ -1,6 +1,7 @@
 """What staff do to the orders that they have ticked."""
 
 from collections.abc import Callable
+from functools import partial
 
 from flask import Blueprint, Response, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -13,7 +14,7 @@ from shop.reports.courier_sheets import SHEETS, courier_rows
 from shop.reports.spreadsheet import csv_chunks
 from shop.sales.fulfilling.fulfilment import confirm_order
 from shop.sales.fulfilling.in_bulk import MOST_ORDERS, for_each
-from shop.sales.fulfilling.sending import is_ready_to_send, ship
+from shop.sales.fulfilling.sending import is_ready_to_send, ship_unopened
 from shop.sales.paying.cash import cash_due, record_cash
 from shop.shops.current import current_shop
 from shop.web.backoffice.orders import manages_orders
@@ -38,7 +39,7 @@ def confirm() -> ResponseReturnValue:
 @blueprint.post("/shipment")
 @manages_orders
 def send() -> ResponseReturnValue:
-    return _act(_send_if_ready, "marked as sent", "ship")
+    return _act(partial(ship_unopened, by=signed_in_user()), "marked as sent", "ship")
 
 
 @blueprint.post("/slips")
@@ -87,12 +88,6 @@ def cash() -> ResponseReturnValue:
 def reopened() -> ResponseReturnValue:
     """Those pages answer a selection, which is gone when their address is opened again."""
     return go_to(url_for("admin.orders.index"))
-
-
-def _send_if_ready(order: Order) -> None:
-    if not is_ready_to_send(order):
-        raise Refusal("Open this order first.")
-    ship(order, "", by=signed_in_user())
 
 
 def _record_as_shown(order: Order) -> None:

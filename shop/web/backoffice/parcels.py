@@ -30,6 +30,7 @@ blueprint = Blueprint("parcels", __name__, url_prefix="/orders/<uid>")
 blueprint.add_app_template_global(parcels_of)
 blueprint.add_app_template_global(sending.can_unsend)
 blueprint.add_app_template_global(sending.contents_of)
+blueprint.add_app_template_global(sending.is_fetched)
 blueprint.add_app_template_global(replacements_for)
 
 _PARCEL = "/parcels/<int(max=2147483647):number>"

@@ -268,6 +268,7 @@ def test_a_pickup_is_handed_over_and_nothing_says_that_it_is_on_its_way(staff, v
     change_shop(shipping_methods=(ShippingMethod("Shop", pickup=True),))
     order = place(shirts(provider="cod", shipping="Shop"), buyer("ada@example.com"))
     assert "You pay €10.00 when you pick it up" in visit().get(f"/orders/{order.token}")
+    assert "Left as they were" in selected(staff, "shipment", [order])
     staff.get(f"/admin/orders/{order.uid}")
     assert "is handed over" in staff.press("Mark as picked up")
     assert order.fulfilment == "delivered" and not mail("order_shipped")

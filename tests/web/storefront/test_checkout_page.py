@@ -41,7 +41,7 @@ def test_pack_term_and_quantity_each_change_the_price(vita, visit):
     page = member.press("Apply", term_days="90", coupon_code="TENOFF")
     assert page.read("#summary") == (
         "Subtotal €269.97 Plan discount −€40.50 Member discount −€7.65 Coupon TENOFF −€10.00 "
-        "Shipping Free VAT €44.48 Total €256.30"
+        "Delivery Free VAT €44.48 Total €256.30"
     )
     assert "90 days Recommended €76.49 a month €229.47 per delivery Save €40.50" in page
     pouch = {"variant-1": variant("vitamin-d3", 2).id, "quantity-1": "2"}
