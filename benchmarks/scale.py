@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from threading import Event, Thread
-from time import perf_counter
+from time import perf_counter, process_time
 
 from benchmarks.bulk import multiply
 from shop.catalog.models import Product, Variant
@@ -19,6 +19,7 @@ from shop.catalog.search.indexing import index_what_is_missing
 from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import first
+from shop.orders.status import Fulfilment
 from shop.payments.models import Claim, Payment
 from shop.plans.models import Interval, Plan, PlanKind, PlanPrice
 from shop.sales.placing.place import place
@@ -72,9 +73,11 @@ def copy_orders(order, count):
         return dict.fromkeys(names, now - HISTORY * (count - n) / count) if order.paid_at else {}
 
     def numbered(n, new_id):
-        return {"number": f"N{new_id}", "reference": f"R{new_id}"} | when(
-            n, "created_at", "paid_at"
-        )
+        own = {"number": f"N{new_id}", "reference": f"R{new_id}"} | when(n, "created_at", "paid_at")
+        # The last two days' parcels are still to be sent.
+        if order.paid_at and own["paid_at"] < now - timedelta(days=2):
+            own |= {"fulfilment": Fulfilment.SENT, "shipped_at": own["paid_at"]}
+        return own
 
     start = multiply(order, count, numbered)
     multiply(order.lines[0], count, lambda n, _id: {"order_id": start + n})
@@ -108,13 +111,13 @@ def add_lapsed_members(count):
 
 
 def page_milliseconds(staff):
-    """The median of 40, taking turns between the shops."""
+    """CPU time: the median of 40, taking turns between the shops."""
     times = {(name, size): [] for name in PAGES for size in staff}
     for _turn in range(40):
         for name, size in times:
-            started = perf_counter()
+            started = process_time()
             assert staff[size].client.get(f"/s/tiffin{PAGES[name]}").status_code == 200
-            times[name, size].append((perf_counter() - started) * 1000)
+            times[name, size].append((process_time() - started) * 1000)
     return {key: median(each) for key, each in times.items()}
 
 

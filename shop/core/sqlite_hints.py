@@ -5,8 +5,12 @@ one order's. Measured statistics would go stale as a shop grows, so these descri
 """
 
 from collections.abc import Iterator
+from typing import Any
 
-from sqlalchemy import Boolean, Connection, Enum, Inspector, Table, inspect
+from sqlalchemy import Boolean, ColumnElement, Connection, Enum, Inspector, Table, inspect
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.functions import FunctionElement
 
 from shop.core.db import db
 
@@ -14,6 +18,21 @@ _ROWS = 1_000_000
 _ROWS_PER_VALUE = 10
 # Besides flags and enumerations, these have only a handful of values.
 _FEW_VALUES = ("provider", "rail", "plan_id", "kitchen_id", "category_id")
+
+
+def seldom(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    """By these statistics, a few statuses cover most rows. This says that they do not."""
+    return _Seldom(condition)
+
+
+class _Seldom(FunctionElement[bool]):
+    inherit_cache = True
+
+
+@compiles(_Seldom)
+def _write_seldom(element: _Seldom, compiler: SQLCompiler, **options: Any) -> str:
+    condition = compiler.process(element.clauses, **options)
+    return f"likelihood({condition}, 0.01)" if compiler.dialect.name == "sqlite" else condition
 
 
 def write_hints(connection: Connection) -> None:
