@@ -9,7 +9,7 @@ from shop.core.columns import UtcDateTime
 from shop.core.db import db
 from shop.core.scope import first
 from shop.orders.models import Order
-from shop.plans.models import Interval, Plan, PlanSnapshot
+from shop.plans.models import Interval, Plan, PlanKind, PlanSnapshot
 from shop.shops.current import current_shop
 from shop.subscriptions.conversion import in_days, list_value
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
@@ -24,7 +24,7 @@ from shop.subscriptions.periods import (
     membership_periods,
 )
 from shop.subscriptions.shop_days import days_after
-from shop.subscriptions.timeline import lay_out, plan_given_by
+from shop.subscriptions.timeline import CarryOver, carry_over, lay_out, plan_given_by
 
 REMINDER_LEAD = timedelta(days=7)
 
@@ -72,6 +72,15 @@ def would_lose_by(membership: Subscription | None, plan: PlanSnapshot) -> bool:
     if membership is None or membership.ends_at is not None or membership.is_free:
         return False
     return plan.days is not None or plan.plan_id == membership.plan_id
+
+
+def carried_into(plan: PlanSnapshot, membership: Subscription) -> CarryOver | None:
+    """None unless it is a change from one plan that ends to another, with time left."""
+    is_change = plan.kind is PlanKind.MEMBERSHIP and plan.plan_id != membership.plan_id
+    if not (is_change and plan.days and membership.ends_at):
+        return None
+    queue = membership_periods(membership.customer_id or 0, ending_after=clock.now())
+    return carry_over(queue, plan, clock.now()) if queue else None
 
 
 def grant_term(

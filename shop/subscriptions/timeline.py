@@ -5,15 +5,44 @@ reversed by laying them out again without the order that made it. A plan for lif
 the queue, which runs on beneath it.
 """
 
-from datetime import datetime
+from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from shop.plans.models import PlanSnapshot
 from shop.subscriptions.conversion import rate_into
 from shop.subscriptions.models import Subscription
-from shop.subscriptions.periods import Period, Source
+from shop.subscriptions.periods import NO_TIME, Period, Source
+from shop.subscriptions.shop_days import after
 from shop.subscriptions.terms import scaled
 
 _CHOICES = (Source.ORDER, Source.GIVEN_PLAN)
+
+
+@dataclass(frozen=True, slots=True)
+class CarryOver:
+    """What a change of plan makes of the time that is left."""
+
+    # As time of the new plan.
+    added: timedelta
+    # No prices compare it with the new plan, so it runs first, as it is.
+    kept: timedelta
+    ends_at: datetime
+
+    @property
+    def days_added(self) -> int:
+        return round(self.added / timedelta(days=1))
+
+
+def carry_over(queue: list[Period], plan: PlanSnapshot, now: datetime) -> CarryOver:
+    """What `lay_out` would do if that plan were paid for now. It changes nothing."""
+    added = kept = NO_TIME
+    for period in queue:
+        length, converted = _length_in(plan, period, now)
+        if converted or period.plan.plan_id == plan.plan_id:
+            added += length
+        else:
+            kept += length
+    return CarryOver(added, kept, after(now, added + kept + timedelta(days=plan.days or 0)))
 
 
 def lay_out(queue: list[Period], now: datetime) -> None:
@@ -41,8 +70,13 @@ def plan_given_by(period: Period) -> int | None:
 
 
 def _move(period: Period, record: Subscription, plan: PlanSnapshot, now: datetime) -> None:
-    period.unused = period.left_at(now)[0]
-    rate = None if period.plan.plan_id == plan.plan_id else rate_into(period, plan)
-    period.subscription, period.converted = record, rate is not None
-    period.length = period.unused if rate is None else scaled(period.unused, rate)
+    length, period.converted = _length_in(plan, period, now)
+    period.subscription, period.unused, period.length = record, period.left_at(now)[0], length
     period.run_from(now)
+
+
+def _length_in(plan: PlanSnapshot, period: Period, now: datetime) -> tuple[timedelta, bool]:
+    """How long the rest of the period lasts under that plan, and whether it was converted."""
+    unused = period.left_at(now)[0]
+    rate = None if period.plan.plan_id == plan.plan_id else rate_into(period, plan)
+    return (unused, False) if rate is None else (scaled(unused, rate), True)

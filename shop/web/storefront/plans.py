@@ -29,7 +29,7 @@ from shop.shops.current import current_shop
 from shop.shops.formats import language
 from shop.shops.places import Destination
 from shop.subscriptions.finding import meal_plans_held_by
-from shop.subscriptions.memberships import current_membership
+from shop.subscriptions.memberships import carried_into, current_membership
 from shop.web.access import public
 from shop.web.forms import chosen
 from shop.web.responses import go_to
@@ -139,6 +139,7 @@ def _priced() -> dict[str, Any]:
         "regions": region_names(to.country, language()),
         "out_of_reach": out_of_reach,
         "membership": membership,
+        "carried": offer and membership and carried_into(offer.snapshot, membership),
         "seen": repriced and repriced.preview,
         "code_refusal": repriced and repriced.code_refusal,
         "problems": [problem.message for problem in problems],
