@@ -17,7 +17,7 @@ from shop.orders.models import Order, OrderLine
 from shop.orders.status import OrderStatus
 from shop.payments.providers import CASH
 from shop.sales.fulfilling.kitchen_list import dish_name
-from shop.sales.renewing.meal_booking import NotBooked, dish_for
+from shop.sales.renewing.meal_booking import NotBooked, Sitting, dish_for
 from shop.subscriptions.standing import DayState, MealDay, StandingOrder, stands_for
 from shop.vouchers.wallet import purses_of
 
@@ -49,12 +49,13 @@ def not_booked(kitchen: Kitchen, day: date, window: MealWindow) -> list[tuple[St
     """Each standing order that this meal could not be booked for, and why."""
     its_day = (MealDay.customer_id == StandingOrder.customer_id) & (MealDay.window == window)
     missed = (
-        select(StandingOrder, MealDay.problem)
+        select(StandingOrder, MealDay)
         .join(MealDay, its_day & (MealDay.day == day))
         .where(stands_for(kitchen.id, day, window), MealDay.state == DayState.MISSED)
         .options(joinedload(StandingOrder.customer))
     )
-    return [(row[0], row[1]) for row in db.session.execute(missed.order_by(StandingOrder.id))]
+    sitting, rows = Sitting(kitchen, day, window), missed.order_by(StandingOrder.id)
+    return [(each, sitting.why_missed(each, row)) for each, row in db.session.execute(rows).all()]
 
 
 def _add_orders(kitchen: Kitchen, week: Forecast) -> None:

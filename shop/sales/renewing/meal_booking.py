@@ -76,6 +76,15 @@ class NoVouchers(NotBooked):
         super().__init__(_("You do not have enough vouchers for this meal."), Cause.VOUCHERS)
 
 
+class ListClosed(NotBooked):
+    def __init__(self) -> None:
+        super().__init__(_("It was not booked before the kitchen closed its list."), Cause.LATE)
+
+
+def language_of(standing: StandingOrder) -> str:
+    return standing.customer.language or current_shop().language
+
+
 def dish_for(
     standing: StandingOrder,
     dishes: Iterable[Product],
@@ -125,20 +134,9 @@ class Sitting:
 
     def book(self, standing: StandingOrder, row: MealDay) -> None:
         if not self.kitchen.is_open(self.day, self.window) and self._is_cooked():
-            raise NotBooked(_("It was not booked before the kitchen closed its list."), Cause.LATE)
-        dish = dish_for(standing, self._dishes, self.day, self.window, row.variant_id)
-        is_scheduled = standing.covers(self.day, self.window)
-        selection = Selection(
-            meal_day=self.day,
-            meal_window=self.window,
-            vouchers=standing.count,
-            place_kept=is_scheduled,
-        ).plus(dish.product_id, dish.id, standing.count)
-        buyer = _buyer(standing)
-        agreed = _free_of_charge(selection, buyer)
-        if self._room is not None and standing.count > (left := self._room - self._taken):
-            raise NotBooked(KitchenFull(self.kitchen, left).message, Cause.THAT_DAY)
-        row.order = place(selection, buyer, origin=Origin.STANDING, agreed=agreed)
+            raise ListClosed
+        selection, agreed = self._checked(standing, row)
+        row.order = place(selection, _buyer(standing), origin=Origin.STANDING, agreed=agreed)
         row.state, row.problem, row.retry_at = DayState.BOOKED, "", None
         db.session.add(row)
         standing.told, standing.failing_since = "", None
@@ -146,12 +144,39 @@ class Sitting:
 
     def book_or_tell(self, standing: StandingOrder) -> bool:
         row = meal_day(standing.customer_id, self.day, self.window)
-        with force_locale(standing.customer.language or current_shop().language):
+        with force_locale(language_of(standing)):
             try:
                 self.book(standing, row)
             except NotBooked as failure:
                 note_miss(standing, row, failure)
         return row.state is DayState.BOOKED
+
+    def why_missed(self, standing: StandingOrder, row: MealDay) -> str:
+        """For staff. It was noted in the customer's language, so it may be worked out afresh."""
+        if language_of(standing) == "en":
+            return row.problem
+        is_open = self.kitchen.is_open(self.day, self.window)
+        try:
+            self._checked(standing, row)
+        except NotBooked as failure:
+            # Past the cutoff, the kitchen's only objection is the time.
+            if is_open or failure.cause is not Cause.KITCHEN or not self._is_cooked():
+                return failure.message
+        return "It will be tried again shortly." if is_open else ListClosed().message
+
+    def _checked(self, standing: StandingOrder, row: MealDay) -> tuple[Selection, str]:
+        """What to order, and the fingerprint of its price."""
+        dish = dish_for(standing, self._dishes, self.day, self.window, row.variant_id)
+        selection = Selection(
+            meal_day=self.day,
+            meal_window=self.window,
+            vouchers=standing.count,
+            place_kept=standing.covers(self.day, self.window),
+        ).plus(dish.product_id, dish.id, standing.count)
+        agreed = _free_of_charge(selection, _buyer(standing))
+        if self._room is not None and standing.count > (left := self._room - self._taken):
+            raise NotBooked(KitchenFull(self.kitchen, left).message, Cause.THAT_DAY)
+        return selection, agreed
 
     def _is_cooked(self) -> bool:
         return not self.kitchen.archived and self.kitchen.cooks(self.day, self.window)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from flask_babel import force_locale
 from flask_babel import gettext as _
 
 from shop.accounts.models import User
@@ -17,7 +18,7 @@ from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
 from shop.sales.placing.place import place
 from shop.sales.quoting.buyer import Buyer
-from shop.sales.renewing.meal_booking import NotBooked, NotCovered, Sitting, note_miss
+from shop.sales.renewing.meal_booking import NotBooked, NotCovered, Sitting, language_of, note_miss
 from shop.sales.settling.withdrawal import withdraw_order
 from shop.sales.undoing.cancel import customer_may_cancel
 from shop.shops.current import current_shop
@@ -175,11 +176,17 @@ def book_what_is_due(customer: User) -> None:
                     and is_due(kitchen, day, window)
                     and (row := meal_day(customer.id, day, window)).state is None
                 ):
-                    try:
-                        Sitting(kitchen, day, window).book(each, row)
-                    except NotBooked as failure:
-                        each.failing_since = None
-                        note_miss(each, row, failure)
+                    _book_or_note(each, row)
+
+
+def _book_or_note(standing: StandingOrder, row: MealDay) -> None:
+    """In the customer's language, also when staff act for them."""
+    with force_locale(language_of(standing)):
+        try:
+            Sitting(standing.kitchen, row.day, row.window).book(standing, row)
+        except NotBooked as failure:
+            standing.failing_since = None
+            note_miss(standing, row, failure)
 
 
 def _book_now(pattern: StandingOrder, row: MealDay) -> None:

@@ -16,7 +16,7 @@ from shop.catalog.models import Product, Variant
 from shop.core.db import db
 from shop.orders.models import Order
 from shop.sales.quoting.meal_slot import OnlyForPlans
-from shop.sales.renewing.meal_booking import NotBooked, NotCovered, NoVouchers, dish_for
+from shop.sales.renewing.meal_booking import NotBooked, NotCovered, NoVouchers, Sitting, dish_for
 from shop.sales.renewing.meal_changes import Absence, absences_in, can_be_skipped
 from shop.subscriptions.standing import (
     DayState,
@@ -56,14 +56,15 @@ class Week:
     absences: list[Absence] = field(default_factory=list)
 
 
-def week_of(customer: User) -> Week:
-    return _Outlook(customer).week()
+def week_of(customer: User, *, for_staff: bool = False) -> Week:
+    return _Outlook(customer, for_staff).week()
 
 
 class _Outlook:
     """Reads everything once, then goes through the week spending the vouchers that are left."""
 
-    def __init__(self, customer: User) -> None:
+    def __init__(self, customer: User, for_staff: bool) -> None:
+        self.for_staff = for_staff
         theirs = select(StandingOrder).where(StandingOrder.customer_id == customer.id)
         loaded = theirs.order_by(StandingOrder.id).options(joinedload(StandingOrder.kitchen))
         self.standing = list(db.session.scalars(loaded))
@@ -95,6 +96,8 @@ class _Outlook:
                 meal.swaps = self._besides(pattern, meal, order.goods[0].variant_id)
         elif row and row.state is DayState.MISSED:
             meal.problem, meal.can_restore = row.problem, in_time
+            if pattern and self.for_staff:
+                meal.problem = Sitting(pattern.kitchen, day, window).why_missed(pattern, row)
             meal.can_skip |= in_time
             if pattern and in_time and self.purse.has(window, pattern.count):
                 meal.swaps = self._besides(pattern, meal, None)

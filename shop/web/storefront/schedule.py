@@ -107,7 +107,7 @@ class SchedulePages:
     def _context(self, customer: User) -> dict[str, Any]:
         return {
             "customer": customer,
-            "week": week_of(customer),
+            "week": week_of(customer, for_staff=self.for_staff),
             "schedule_url": _home(),
             "for_staff": self.for_staff,
         }
