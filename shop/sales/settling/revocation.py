@@ -5,7 +5,9 @@ from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import first
 from shop.orders.models import Order, Origin
+from shop.payments.balance import balance_of
 from shop.plans.offers import free_plan
+from shop.sales.settling.regular_meals import stop_regular_meals, stopping_with
 from shop.subscriptions.memberships import (
     drop_to_free,
     follow_periods,
@@ -13,7 +15,7 @@ from shop.subscriptions.memberships import (
     membership_record,
 )
 from shop.subscriptions.models import Subscription, SubscriptionKind, SubscriptionStatus
-from shop.subscriptions.notices import log_subscription
+from shop.subscriptions.notices import log_subscription, mail_subscriber
 from shop.subscriptions.periods import GIFT_TAKEN_BACK, Period, Standing, end_periods, period_of
 from shop.vouchers import ledger
 
@@ -41,6 +43,15 @@ def revoke(order: Order, reason: str, *, by: Actor | None) -> None:
         period or order.origin is not Origin.RENEWAL
     ):
         end_subscription(subscription, reason, by=by)
+        # An order whose payment was undone may be paid again, and its meals then go on.
+        if period and balance_of(order).received >= order.total:
+            _stop_meals(subscription, by)
+
+
+def _stop_meals(plan: Subscription, by: Actor | None) -> None:
+    if stopping := stopping_with(plan):
+        stop_regular_meals(stopping, by=by)
+        mail_subscriber(plan, "standing_order_ended", with_plan=True)
 
 
 def end_subscription(subscription: Subscription, reason: str, *, by: Actor | None) -> None:

@@ -21,6 +21,7 @@ from shop.orders.models import Order
 from shop.outbox.notices import notify
 from shop.payments.refund_shares import shares_by_amount
 from shop.sales.settling.refund_records import left_to_refund, refund_shares
+from shop.sales.settling.regular_meals import stop_regular_meals, stopping_with
 from shop.sales.undoing.booked_meals import give_up, meals_to_give_up, vouchers_in
 from shop.subscriptions.finding import running_meal_records
 from shop.subscriptions.meal_terms import prolong
@@ -92,7 +93,9 @@ def cancel_meal_plan(
 ) -> Cancellation:
     if not subscription.is_running:
         raise NotRunning
+    stopping = stopping_with(subscription)
     give_up(meals_to_give_up([subscription], cancel_meals), _("Meal plan cancelled"), by=by)
+    stop_regular_meals(stopping, by=by)
     outcome = cancellation_of(subscription)
     amount = outcome.refund.minor if outcome.refund else 0
     if refund_shown not in (None, amount):
@@ -108,7 +111,9 @@ def cancel_meal_plan(
         shares = shares_by_amount(left_to_refund(outcome.order), amount)
         refund_shares(outcome.order, shares, _("Meal plan cancelled"), by=by)
     log_subscription(subscription, "subscription.cancelled", by=by, reason=reason)
-    mail_subscriber(subscription, "subscription_cancelled", refund=amount)
+    mail_subscriber(
+        subscription, "subscription_cancelled", refund=amount, meals_stop=bool(stopping)
+    )
     return outcome
 
 

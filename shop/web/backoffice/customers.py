@@ -20,6 +20,7 @@ from shop.orders.models import Order
 from shop.plans.models import Interval, Plan
 from shop.plans.offers import plans_on_sale
 from shop.reports.customers import HAS_A_PLAN, customers, plans_held
+from shop.sales.settling.regular_meals import stopping_with
 from shop.sales.undoing import meal_plans
 from shop.sales.undoing.booked_meals import booked_meals
 from shop.sales.undoing.goodwill import give_days, give_plan, take_back_gift
@@ -72,16 +73,18 @@ def show(uid: str) -> ResponseReturnValue:
         return render_template("backoffice/customers/guest.html", latest=latest, orders=orders)
     theirs = Subscription.customer_id == customer.id
     subscriptions = every(Subscription, theirs, order_by=Subscription.id.desc())
+    meals = [
+        each for each in subscriptions if each.kind is SubscriptionKind.MEAL and each.is_running
+    ]
     return render_template(
         "backoffice/customers/show.html",
         customer=customer,
         orders=orders,
         subscriptions=subscriptions,
         if_cancelled={
-            each.id: meal_plans.cancellation_of(each, booked_meals([each]))
-            for each in subscriptions
-            if each.kind is SubscriptionKind.MEAL and each.is_running
+            each.id: meal_plans.cancellation_of(each, booked_meals([each])) for each in meals
         },
+        last_plans=[each for each in meals if stopping_with(each)],
         periods=periods_of(customer.id),
         wallet=wallet_summary(customer.id),
         plans=[plan for plan in plans_on_sale() if not plan.is_free],

@@ -15,6 +15,7 @@ from shop.orders.models import Order, OrderKind
 from shop.orders.status import OPEN
 from shop.sales.renewing.meal_week import week_of
 from shop.sales.renewing.reminders import what_is_on_offer
+from shop.sales.settling.regular_meals import stopping_with
 from shop.sales.undoing import meal_plans
 from shop.sales.undoing.booked_meals import booked_meals
 from shop.shops.formats import format_money
@@ -99,6 +100,7 @@ def cancel(uid: str) -> ResponseReturnValue:
         "storefront/wallet/cancel.html",
         plan=plan,
         meals=meals,
+        stopping=stopping_with(plan),
         outcome=meal_plans.cancellation_of(plan, meals),
         keeping=meals and meal_plans.cancellation_of(plan),
     )
