@@ -72,7 +72,7 @@ class WorkList:
 
 
 def _rows(model: type[ShopRecord], *conditions: ColumnElement[bool]) -> Select[Any]:
-    return select(model.id).where(model.shop_id == THIS_SHOP, *conditions)
+    return select(model.id).where(model.is_within(THIS_SHOP), *conditions)
 
 
 _OF_ORDER = {

@@ -1,13 +1,14 @@
 """Which orders wait for staff, as conditions for a query."""
 
+from shop.core.sqlite_hints import seldom
 from shop.orders.models import Order, OrderKind
 from shop.orders.status import OPEN, Fulfilment, OrderStatus
 from shop.payments.providers import CASH
 
-_CASH_DUE = Order.status.in_(OPEN) & (Order.provider == CASH.key)
+_CASH_DUE = seldom(Order.status.in_(OPEN)) & (Order.provider == CASH.key)
 _GOODS = Order.kind == OrderKind.GOODS
 
-TO_CONFIRM = Order.status.in_([OrderStatus.DRAFT, *OPEN]) & (
+TO_CONFIRM = seldom(Order.status.in_([OrderStatus.DRAFT, *OPEN])) & (
     (Order.status == OrderStatus.DRAFT) | (_CASH_DUE & Order.awaits_call)
 )
 TO_SEND = (
