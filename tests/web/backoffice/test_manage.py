@@ -180,7 +180,7 @@ def test_tax_shipping_and_terms_are_edited_as_rows(vita, staff, visit):
     assert "multiple of 30" in owner.press("Save", {"supply_terms-0-days": "45"})
     owner.press("Save", {"supply_terms-0-days": "30", "supply_terms-0-discount_percent": "50"})
     summary = visit().add("vitamin-d3").read("#summary")
-    assert summary.endswith("Plan discount −€45.00 Shipping €5.00 VAT €5.00 Total €54.99")
+    assert summary.endswith("Plan discount −€45.00 Delivery €5.00 VAT €5.00 Total €54.99")
 
 
 def test_branding_host_and_pages_show_on_the_storefront(vita, staff, visit):
