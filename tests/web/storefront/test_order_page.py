@@ -1,11 +1,12 @@
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 import segno
 
 from shop.core.errors import Refusal
 from shop.core.money import Money
-from shop.core.scope import every
+from shop.core.scope import every, one
 from shop.operations.book_checks import discrepancies
 from shop.orders.models import Order
 from shop.payments.balance import balance_of
@@ -15,9 +16,10 @@ from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.claims import MOST_CORRECTIONS, approve_claim
 from shop.sales.placing.place import place
 from shop.sales.quoting.buyer import Buyer
+from shop.sales.upkeep.due_work import make_renewals
 from shop.shops.models import PaymentMethod
 from shop.shops.selling_rules import Advance, CashTerms
-from tests.support.shopping import buyer, change_shop, claim, goods, user
+from tests.support.shopping import buy, buyer, change_shop, claim, goods, user
 from tests.support.transfers import bkash, paste, reject, statement, today
 
 
@@ -144,3 +146,13 @@ def test_a_customer_corrects_their_address_until_it_is_sent(bazaar, visit):
     assert "House 9" in guest.press("Save", region="Dhaka")
     ship(order, "", by=user("admin"))
     assert "can no longer be changed" in guest.get(f"/orders/{order.token}/address")
+
+
+def test_a_renewals_link_says_which_delivery_it_is_and_leads_to_the_supply(vita, visit, time):
+    bought = buy(goods("vitamin-d3", term_days=30))
+    time.shift(timedelta(days=24))
+    assert make_renewals() == 1
+    renewal = one(Order, Order.subscription_id == bought.subscription_id, Order.id != bought.id)
+    customer = visit("customer")
+    assert "This order is for your delivery of" in customer.get(f"/orders/{renewal.token}")
+    assert "Skip" in customer.follow("Manage your supply")
