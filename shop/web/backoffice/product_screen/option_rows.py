@@ -22,6 +22,7 @@ _PARTS = ("name", "values", "was")
 _ROWS, _MOST_ROWS = 3, 10
 _LONGEST_NAME, _LONGEST_VALUE, _LONGEST_LIST = 40, 80, 30_000
 _SIZE_AND_COLOUR = {"bn": ("সাইজ", "রং"), "hi": ("साइज़", "रंग"), "nl": ("Maat", "Kleur")}
+_PORTION_AND_SPICE = {"bn": ("পরিমাণ", "ঝাল"), "hi": ("मात्रा", "तीखापन"), "nl": ("Portie", "Pit")}
 
 
 @dataclass
@@ -43,8 +44,11 @@ class Question:
     answer: str
 
 
-def _usual_names() -> list[tuple[str, str]]:
+def _usual_names(product: Product) -> list[tuple[str, str]]:
     """Ready in the spare rows, each with an example. Customers read them, so in their language."""
+    if product.kitchen_id:
+        portion, spice = _PORTION_AND_SPICE.get(current_shop().language, ("Portion", "Spice"))
+        return [(portion, "Half, Full"), (spice, "Mild, Hot")]
     size, colour = _SIZE_AND_COLOUR.get(current_shop().language, ("Size", "Colour"))
     return [(size, "S, M, L"), (colour, "Blue, Red")]
 
@@ -63,7 +67,8 @@ class OptionRows:
         if "option-0-name" in form:
             self._read(seen)
         taken = [fold(row.name) for row in self.rows]
-        names = [name for name in _usual_names() if fold(name[0]) not in taken] + [("", "")] * _ROWS
+        usual = [name for name in _usual_names(product) if fold(name[0]) not in taken]
+        names = usual + [("", "")] * _ROWS
         spare = max(0, _ROWS - len(self.rows))
         self.rows += [OptionRow(name, example=example) for name, example in names[:spare]]
 
