@@ -121,8 +121,9 @@ def upkeep(sized):
     count, leaver = sized(200_000), new_user()
     order = buy(plan("monthly-pro"))
     copy_orders(order, count)
-    multiply(first(Event, Event.order_id == order.id), 4 * count, lambda _n, _id: {})
-    old = {"status": MessageStatus.SENT, "due_at": clock.now() - timedelta(days=40)}
+    then = clock.now() - timedelta(days=40)
+    multiply(first(Event, Event.order_id == order.id), 4 * count, lambda _n, _id: {"at": then})
+    old = {"status": MessageStatus.SENT, "created_at": then, "due_at": then}
     multiply(first(Message), count // 5, lambda _n, _id: old)
     body = json.dumps({"data": {"uid": order.uid, "customer": {}, "note": "x" * 800}})
     hook = save(Message(channel=Channel.WEBHOOK, topic="", recipient="", payload={"body": body}))

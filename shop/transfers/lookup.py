@@ -33,7 +33,6 @@ from shop.transfers.unproven import UnprovenPayments
 
 
 def credits_with(keys: Collection[str], rail: str | None = None) -> list[Credit]:
-
     on_rail = [CreditKey.rail == rail] if rail else []
     query = select(CreditKey.credit_id).where(CreditKey.key.in_(keys), *on_rail)
     return _by_ids(Credit, Credit.id, set(db.session.scalars(query)))

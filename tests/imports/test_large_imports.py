@@ -68,7 +68,7 @@ def test_nothing_shows_until_everything_does(meanwhile, visit):
     staff = visit("admin")
 
     def seen():
-        pages = [staff.get(path) for path in ("/", "/?q=oats", "/admin/products", "/sitemap.xml")]
+        pages = map(staff.get, ("/", "/?q=oats", "/admin/products", "/admin/today"))
         return [page.response.data.count(b"Oats") for page in pages], exported(staff, "products")
 
     def look():
