@@ -72,7 +72,7 @@ def _gateways() -> Finding:
     used = [each for each in enabled_providers() if each.key in GATEWAYS]
     for gateway in used:
         if missing_keys(gateway.key, keys_of(current_shop().payment_method(gateway.key))):
-            return Finding(subject, False, f"{gateway.label} lacks a key.", path)
+            return Finding(subject, False, f"{GATEWAYS[gateway.key].setup.name} lacks a key.", path)
     if trouble := first(Problem, Problem.key.startswith(KEYS_REFUSED)):
         return Finding(subject, False, trouble.text, trouble.path)
     return Finding(subject, True, "None has been refused." if used else "None is needed.", path)
