@@ -2,6 +2,7 @@
 
 import compileall
 import random
+import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import quantiles
@@ -49,6 +50,16 @@ def crowd(url, seconds, first=0):
     return timings, len(timings) / (monotonic() - started)
 
 
+def kilobytes_of_checkout(url):
+    """The page with its stylesheets and scripts, compressed."""
+    shopper = Shopper([url], "vita")
+    shopper.add("vitamin-d3")
+    page = shopper.request("GET", "/checkout")
+    paths = re.findall(r'(?:<script src|rel="stylesheet" href)="([^"]+)"', page.text)
+    files = [requests.get(url + path, timeout=30) for path in paths]
+    return sum(int(each.headers["Content-Length"]) for each in (page, *files)) / 1000
+
+
 def seconds_to_first_page(server):
     started = monotonic()
     with server:
@@ -72,7 +83,8 @@ def measure(name, database_url):
                 f"{name}: {rate:.0f} requests/s, p50 {marks[49]:.0f} ms, p99 {marks[98]:.0f} ms, "
                 f"{sum(status >= 500 for _seconds, status in timings)} 5xx in {len(timings)}, "
                 f"{server.output.count('database is locked')} 'database is locked', "
-                f"largest process {max(map(resident_megabytes, pids)):.0f} MB"
+                f"largest process {max(map(resident_megabytes, pids)):.0f} MB, "
+                f"checkout's first load {kilobytes_of_checkout(server.url):.1f} kB"
             )
 
 
