@@ -4,22 +4,23 @@ import compileall
 import random
 import re
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
-from statistics import quantiles
+from statistics import mean, quantiles
 from tempfile import TemporaryDirectory
 from time import monotonic
 
 import requests
 
 import shop
-from benchmarks.release import run_in, unpacked_release
+from benchmarks.release import unpacked_release
 from benchmarks.shopper import Shopper
 from tests.support.postgres import Postgres, find_programs
 from tests.support.processes import descendants_of, resident_megabytes
-from tests.support.server import Server
+from tests.support.server import SHOP, Server
 
 CLIENTS = 32
-WARM_UP_SECONDS, SECONDS = 5, 20
+TURNS, SECONDS = 4, 5
 
 
 def visit(url, dice, timings, number):
@@ -37,7 +38,7 @@ def visit(url, dice, timings, number):
         assert shopper.claim(shopper.order_goods(f"{number}@example.com"), f"L{dice.random()}")
 
 
-def crowd(url, seconds, first=0):
+def crowd(url, seconds, first):
     timings, started = [], monotonic()
 
     def client(number):
@@ -67,43 +68,51 @@ def seconds_to_first_page(server):
         return monotonic() - started
 
 
-def measure(name, database_url):
-    with TemporaryDirectory() as folder:
-        settings = {"DATABASE_URL": database_url, "SHOP_RATE_LIMITS": "off"}
-        server = Server(Path(folder), "--demo", quiet=True, **settings)
-        filling, again = seconds_to_first_page(server), seconds_to_first_page(server)
-        print(f"{name}: first page after {again:.1f} s, or {filling:.1f} s when filling the demo")
-        with server:
-            # Each process compiles a template or a statement when it first needs it.
-            crowd(server.url, WARM_UP_SECONDS, first=CLIENTS)
-            timings, rate = crowd(server.url, SECONDS)
-            marks = quantiles((seconds * 1000 for seconds, _status in timings), n=100)
-            pids = [server.process.pid, *descendants_of(server.process.pid)]
-            print(
-                f"{name}: {rate:.0f} requests/s, p50 {marks[49]:.0f} ms, p99 {marks[98]:.0f} ms, "
-                f"{sum(status >= 500 for _seconds, status in timings)} 5xx in {len(timings)}, "
-                f"{server.output.count('database is locked')} 'database is locked', "
-                f"largest process {max(map(resident_megabytes, pids)):.0f} MB, "
-                f"checkout's first load {kilobytes_of_checkout(server.url):.1f} kB"
-            )
+def start(stack, name, database_url="", source=None):
+    folder = Path(stack.enter_context(TemporaryDirectory()))
+    source = source or Path(shop.__file__).parent.parent
+    # As pip does when it installs.
+    compileall.compile_dir(source / "shop", quiet=True)
+    settings = {"DATABASE_URL": database_url, "SHOP_RATE_LIMITS": "off", "PYTHONPATH": str(source)}
+    server = Server(folder, "--demo", program=SHOP, quiet=True, **settings)
+    filling, again = seconds_to_first_page(server), seconds_to_first_page(server)
+    print(f"{name}: first page after {again:.1f} s, or {filling:.1f} s when filling the demo")
+    return stack.enter_context(server)
 
 
-def compile_shop():
-    """As pip does when it installs."""
-    compileall.compile_dir(Path(shop.__file__).parent, quiet=True)
+def measure(servers):
+    """They take turns, so that drift in the machine touches all alike. The first turn warms up."""
+    turns = {name: [] for name in servers}
+    for turn in range(1 + TURNS):
+        for name, server in servers.items():
+            turns[name].append(crowd(server.url, SECONDS, first=turn * CLIENTS))
+    for name, server in servers.items():
+        timings = [each for some, _rate in turns[name][1:] for each in some]
+        marks = quantiles((seconds * 1000 for seconds, _status in timings), n=100)
+        pids = [server.process.pid, *descendants_of(server.process.pid)]
+        print(
+            f"{name}: {mean(rate for _some, rate in turns[name][1:]):.0f} requests/s, "
+            f"p50 {marks[49]:.0f} ms, p99 {marks[98]:.0f} ms, "
+            f"{sum(status >= 500 for _seconds, status in timings)} 5xx in {len(timings)}, "
+            f"{server.output.count('database is locked')} 'database is locked', "
+            f"largest process {max(map(resident_megabytes, pids)):.0f} MB, "
+            f"checkout's first load {kilobytes_of_checkout(server.url):.1f} kB"
+        )
+
+
+def main(stack):
+    release = stack.enter_context(unpacked_release())
+    servers = {"The release": start(stack, "The release", source=release)}
+    servers["SQLite"] = start(stack, "SQLite")
+    if programs := find_programs():
+        postgres = Postgres(programs, durable=True)
+        stack.callback(postgres.remove)
+        servers["PostgreSQL"] = start(stack, "PostgreSQL", postgres.new_database())
+    else:
+        print("PostgreSQL is not installed, so it was not measured.")
+    measure(servers)
 
 
 if __name__ == "__main__":
-    compile_shop()
-    with unpacked_release("load", "shopper") as release:
-        code = "from benchmarks.load import *; compile_shop(); measure('The release, SQLite', '')"
-        print(run_in(release, code), end="")
-    measure("SQLite", "")
-    if programs := find_programs():
-        postgres = Postgres(programs, durable=True)
-        try:
-            measure("PostgreSQL", postgres.new_database())
-        finally:
-            postgres.remove()
-    else:
-        print("PostgreSQL is not installed, so it was not measured.")
+    with ExitStack() as running:
+        main(running)
