@@ -3,10 +3,13 @@
 from collections.abc import Callable
 
 from sqlalchemy import bindparam, select
+from sqlalchemy.orm.attributes import set_committed_value
+from sqlalchemy.orm.exc import StaleDataError
 
 from shop.accounts.models import User
 from shop.carts.models import Cart, Contact
 from shop.carts.selection import Selection
+from shop.core import clock
 from shop.core.db import db
 from shop.core.scope import first, prepared
 from shop.core.transactions import retry_when_stale, transaction
@@ -14,6 +17,10 @@ from shop.core.transactions import retry_when_stale, transaction
 _OF_CUSTOMER = prepared(select(Cart).where(Cart.customer_id == bindparam("customer_id")))
 _OF_GUEST = prepared(
     select(Cart).where(Cart.token == bindparam("token"), Cart.customer_id.is_(None))
+)
+_CARTS = db.metadata.tables[Cart.__tablename__]
+_SAVE = _CARTS.update().where(
+    _CARTS.c.id == bindparam("cart_id"), _CARTS.c.version == bindparam("seen_version")
 )
 
 
@@ -41,9 +48,17 @@ def open_cart(customer: User | None, token: str | None) -> Cart:
 
 def save_selection(cart: Cart, selection: Selection) -> None:
     """Raises StaleDataError if another request saved first: call under `retry_when_stale`."""
-    if selection != cart.selection:
-        with transaction(books=False, durable=False):
-            cart.selection = selection
+    if selection == cart.selection:
+        return
+    with transaction(books=False, durable=False):
+        # By hand, since a flush costs a tenth of a re-price.
+        db.session.flush()
+        saved = {"selection": selection, "version": cart.version + 1, "updated_at": clock.now()}
+        seen = {"cart_id": cart.id, "seen_version": cart.version}
+        if not db.session.connection().execute(_SAVE, seen | saved).rowcount:
+            raise StaleDataError
+        for name, value in saved.items():
+            set_committed_value(cart, name, value)
 
 
 @retry_when_stale

@@ -3,17 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import select, union
+from sqlalchemy import Integer, bindparam, select, union
 from sqlalchemy.orm import joinedload
 
 from shop.core.db import db
-from shop.core.scope import scoped_shop_id
+from shop.core.scope import prepared, scoped_shop_id
 from shop.orders.models import Order
 from shop.payments.models import Claim, Payment
 from shop.payments.transaction_ids import rail_of
 from shop.transfers.arrivals import UNTRUSTED_MARK, Reason, is_distinctive
 from shop.transfers.models import Credit, CreditKey
 from shop.transfers.near_misses import MOST_PER_CLAIM
+
+_KEYS, _ROWS = CreditKey.__table__.c, Credit.__table__.c
+_SHOP = bindparam("this_shop", callable_=scoped_shop_id, type_=Integer)
+_BY_KEY = select(_KEYS.credit_id).where(_KEYS.shop_id == _SHOP, _KEYS.key.in_(bindparam("keys")))
+_BY_ORDER = select(_ROWS.id).where(_ROWS.shop_id == _SHOP, _ROWS.order_id.in_(bindparam("orders")))
+_CREDITS = prepared(
+    select(Credit)
+    .where(Credit.id.in_(union(_BY_KEY, _BY_ORDER)))
+    .options(joinedload(Credit.order))
+    .order_by(Credit.id)
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,15 +56,8 @@ def evidence_for(claims: Sequence[Claim]) -> dict[int, Evidence]:
     if not claims:
         return {}
     keys = {mark + claim.key for claim in claims for mark in ("", UNTRUSTED_MARK)}
-    by_key, by_order, shop_id = CreditKey.__table__.c, Credit.__table__.c, scoped_shop_id()
-    wanted = union(
-        select(by_key.credit_id).where(by_key.shop_id == shop_id, by_key.key.in_(keys)),
-        select(by_order.id).where(
-            by_order.shop_id == shop_id, by_order.order_id.in_({c.order_id for c in claims})
-        ),
-    )
-    query = select(Credit).where(Credit.id.in_(wanted)).options(joinedload(Credit.order))
-    found = db.session.scalars(query.order_by(Credit.id)).unique().all()
+    wanted = {"keys": list(keys), "orders": [claim.order_id for claim in claims]}
+    found = db.session.scalars(_CREDITS, wanted).unique().all()
     return {claim.id: _evidence(claim, found) for claim in claims}
 
 

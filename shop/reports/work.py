@@ -27,7 +27,7 @@ from shop.attention.problems import Problem
 from shop.catalog.kitchens import Kitchen
 from shop.catalog.models import FEW_LEFT, Listing, Product, Variant
 from shop.core.columns import UtcDateTime
-from shop.core.db import db
+from shop.core.fixed_statements import run_fixed
 from shop.core.scope import ALL_SHOPS, ShopRecord, scoped_shop_id
 from shop.orders.models import Order
 from shop.payments.gateways.payouts import NEEDS_STAFF
@@ -199,7 +199,7 @@ def count_of(work: WorkList) -> ColumnElement[int]:
 
 def first_items(role: Role) -> dict[str, list[Item]]:
     found: dict[str, list[Item]] = {work.key: [] for work in work_lists(role)}
-    for key, *columns in db.session.execute(_first_items(role)):
+    for key, *columns in run_fixed(_first_items(role)):
         found[key].append(Item(*columns))
     return found
 

@@ -3,13 +3,16 @@
 import pytest
 from sqlalchemy import update
 
+from shop.carts.filling import add_to_cart
+from shop.carts.models import Cart
+from shop.carts.store import open_cart
 from shop.catalog.models import Product, Variant
 from shop.core.db import db
 from shop.core.transactions import transaction
 from shop.shops.models import PaymentMethod, Shop
 from shop.shops.phrases import restamp, store_phrase
 from shop.web.tenancy import shop_with_slug
-from tests.support.shopping import variant
+from tests.support.shopping import goods, user, variant
 
 
 def elsewhere(model, *which, **values):
@@ -60,3 +63,18 @@ def test_a_kept_link_stays_within_its_shop_and_its_host(vita, visit):
     elsewhere(Shop, Shop.slug == "vita", host="vita.example.com")
     at_home = visit().client.get("/", base_url="http://vita.example.com").text
     assert 'href="/products/shaker-bottle"' in at_home and "/s/vita/" not in at_home
+
+
+def test_a_cart_that_was_saved_meanwhile_is_read_again_and_loses_nothing(vita):
+    cart = open_cart(user("customer"), None)
+    tin, bottle = goods("limited-tin"), variant("shaker-bottle")
+    with transaction(books=False):
+        saving = update(Cart).values(selection=tin, version=Cart.version + 1)
+        db.session.connection().execute(saving)
+    assert not cart.selection.items
+    add_to_cart(cart, bottle, 1)
+    db.session.expire_all()
+    assert [each.variant_id for each in cart.selection.items] == [
+        tin.items[0].variant_id,
+        bottle.id,
+    ]

@@ -11,7 +11,7 @@ from shop.accounts.api_keys import ApiKey
 from shop.accounts.roles import Role
 from shop.catalog.kitchens import Kitchen, Zone
 from shop.catalog.models import Tier
-from shop.core.db import db
+from shop.core.fixed_statements import run_fixed
 from shop.core.scope import ALL_SHOPS, ShopRecord
 from shop.coupons.models import Coupon
 from shop.outbox.health import LAST_SWEEP, is_stale
@@ -76,7 +76,7 @@ def office_state() -> OfficeState:
 
 
 def _read(role: Role) -> OfficeState:
-    row = db.session.execute(_statement(role)).one()._mapping
+    row = run_fixed(_statement(role)).one()._mapping
     shop = current_shop()
     by_settings = {
         Feature.TRANSFERS: enabled_transfers(),

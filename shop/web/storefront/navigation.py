@@ -9,7 +9,7 @@ from shop.carts.models import Cart
 from shop.catalog.browsing import IS_GOODS
 from shop.catalog.kitchens import Kitchen
 from shop.catalog.models import Listing, Product
-from shop.core.db import db
+from shop.core.fixed_statements import run_fixed
 from shop.core.scope import prepared
 from shop.orders.models import Order
 from shop.plans.models import FREE_PLAN_KEY, Plan, PlanKind
@@ -68,7 +68,7 @@ def navigation() -> Navigation:
     if "navigation" not in g:
         user = viewer()
         whose = {"customer_id": user and user.id, "token": None if user else session.get(CART_KEY)}
-        facts = db.session.connection().execute(_FACTS, whose).one()
+        facts = run_fixed(_FACTS, **whose).one()
         *offered, cart, pages, tier, meals, _shop = facts
         goods, kitchens, memberships, meal_plans = map(bool, offered)
         links = sorted(page.split(" ", 1) for page in pages.split("\n")) if pages else []
