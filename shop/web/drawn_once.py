@@ -31,7 +31,7 @@ def drawn_once(macro: Callable[..., Markup]) -> Callable[..., Markup]:
     Any edit of those makes a new `Shop` object, which is part of the key.
     """
 
-    @lru_cache(maxsize=2048, typed=True)
+    @lru_cache(maxsize=1024, typed=True)
     def drawn(_setting: Hashable, *arguments: Hashable, **named: Hashable) -> Markup:
         return macro(*arguments, **named)
 

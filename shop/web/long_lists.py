@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any, cast
 
 from markupsafe import Markup, escape
@@ -17,10 +18,10 @@ def option_tags(choices: Iterable[tuple[str, str]], chosen: str | None) -> Marku
 
 
 def long_select(field: SelectField, **attributes: Any) -> Markup:
-    """A widget for a `SelectField` whose choices are a list of `SelectChoice`, with no groups."""
+    """A widget for a `SelectField` whose choices are a list of `SelectChoice` with plain labels."""
     attributes = {"id": field.id, "required": bool(field.flags.required), **attributes}
     listed = cast("list[SelectChoice]", field.choices)
-    choices = ((choice.value, str(choice.label)) for choice in listed)
+    choices = map(attrgetter("value", "label"), listed)
     opening = Markup(f"<select {html_params(name=field.name, **attributes)}>")  # noqa: S704
     return opening + option_tags(choices, field.data) + Markup("</select>")
 

@@ -7,6 +7,7 @@ from urllib.parse import quote, urlencode, urljoin
 from flask import Flask, has_request_context, request
 from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader
 from jinja2.ext import Extension
+from jinja2.utils import htmlsafe_json_dumps
 
 from shop.catalog.kitchens import day_name, meal_name, weekday_name
 from shop.catalog.pictures import WIDTHS, Picture
@@ -28,6 +29,15 @@ from shop.web.responses import url_with, wants_fragment
 from shop.web.sessions import viewer
 
 _INDENT = re.compile(r"(<(pre|textarea)\b.*?</\2>)|^[ \t]+", re.DOTALL | re.MULTILINE)
+_HTMX = {
+    "allowEval": False,
+    "includeIndicatorStyles": False,
+    "historyCacheSize": 0,
+    "refreshOnHistoryMiss": True,
+    "timeout": 20000,
+    "defaultSettleDelay": 0,
+    "attributesToSettle": [],
+}
 
 
 class Unindented(Extension):
@@ -74,6 +84,7 @@ def install(app: Flask) -> None:
         address_lines=address_lines,
         country_names=formats.country_names,
         drawn_once=drawn_once,
+        htmx_config=htmlsafe_json_dumps(_HTMX),
         new_uid=new_uid,
         option_tags=option_tags,
         public_url=public_url,
