@@ -59,6 +59,8 @@ class ShopRecord(Base):
         return cls.shop_id == shop_id
 
 
+# For a statement that is built once, and names the shop itself.
+THIS_SHOP = bindparam("this_shop", callable_=scoped_shop_id, type_=Integer)
 _SCOPED_SHOP = bindparam("scoped_shop_id", callable_=scoped_shop_id, type_=Integer)
 _IN_SCOPE = with_loader_criteria(
     ShopRecord, lambda record: record.is_within(_SCOPED_SHOP), include_aliases=True

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import Integer, bindparam, select, union
+from sqlalchemy import bindparam, select, union
 from sqlalchemy.orm import joinedload
 
 from shop.core.db import db
-from shop.core.scope import prepared, scoped_shop_id
+from shop.core.scope import THIS_SHOP, prepared
 from shop.orders.models import Order
 from shop.payments.models import Claim, Payment
 from shop.payments.transaction_ids import rail_of
@@ -16,9 +16,12 @@ from shop.transfers.models import Credit, CreditKey
 from shop.transfers.near_misses import MOST_PER_CLAIM
 
 _KEYS, _ROWS = CreditKey.__table__.c, Credit.__table__.c
-_SHOP = bindparam("this_shop", callable_=scoped_shop_id, type_=Integer)
-_BY_KEY = select(_KEYS.credit_id).where(_KEYS.shop_id == _SHOP, _KEYS.key.in_(bindparam("keys")))
-_BY_ORDER = select(_ROWS.id).where(_ROWS.shop_id == _SHOP, _ROWS.order_id.in_(bindparam("orders")))
+_BY_KEY = select(_KEYS.credit_id).where(
+    _KEYS.shop_id == THIS_SHOP, _KEYS.key.in_(bindparam("keys"))
+)
+_BY_ORDER = select(_ROWS.id).where(
+    _ROWS.shop_id == THIS_SHOP, _ROWS.order_id.in_(bindparam("orders"))
+)
 _CREDITS = prepared(
     select(Credit)
     .where(Credit.id.in_(union(_BY_KEY, _BY_ORDER)))

@@ -9,7 +9,6 @@ from sqlalchemy import (
     BigInteger,
     ColumnElement,
     Date,
-    Integer,
     Select,
     Text,
     bindparam,
@@ -28,7 +27,7 @@ from shop.catalog.kitchens import Kitchen
 from shop.catalog.models import FEW_LEFT, Listing, Product, Variant
 from shop.core.columns import UtcDateTime
 from shop.core.fixed_statements import run_fixed
-from shop.core.scope import ALL_SHOPS, ShopRecord, scoped_shop_id
+from shop.core.scope import ALL_SHOPS, THIS_SHOP, ShopRecord
 from shop.orders.models import Order
 from shop.payments.gateways.payouts import NEEDS_STAFF
 from shop.payments.models import Claim, ClaimStatus, Payment, Refund
@@ -39,8 +38,6 @@ from shop.transfers.models import Credit, CreditStatus
 
 # Counting stops here, so that a great backlog costs no more than a small one.
 MOST_COUNTED = 100
-# These statements are built once, and name the shop themselves.
-THIS_SHOP = bindparam("this_shop", callable_=scoped_shop_id, type_=Integer)
 _TODAY = bindparam("today", callable_=lambda: current_shop().today, type_=Date)
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from sqlalchemy import ColumnElement, Integer, bindparam, case, exists, func, select
+from sqlalchemy import ColumnElement, case, exists, func, select
 
-from shop.core.scope import scoped_shop_id
+from shop.core.scope import THIS_SHOP
 from shop.operations.book_checks.dialects import sum_in, text_in
 from shop.operations.book_checks.statements import KEPT, PAID, Check, orders_where, total
 from shop.orders.invoices import Invoice, InvoiceKind
@@ -14,7 +14,6 @@ from shop.payments.providers import PROVIDERS, is_resold
 from shop.shops.models import Counter
 
 _ITS_OWN = Invoice.order_id == Order.id
-_SHOP = bindparam("this_shop", callable_=scoped_shop_id, type_=Integer)
 
 
 def checks() -> Iterator[Check]:
@@ -39,13 +38,13 @@ def checks() -> Iterator[Check]:
         orders_where(exists().where(_ITS_OWN, foreign)),
     )
     for kind, name in (InvoiceKind.INVOICE, "invoice"), (InvoiceKind.CREDIT_NOTE, "credit note"):
-        issued = total(Counter.value, Counter.name == kind.value, Counter.shop_id == _SHOP)
+        issued = total(Counter.value, Counter.name == kind.value, Counter.shop_id == THIS_SHOP)
         found, last = func.count(Invoice.id), func.coalesce(func.max(Invoice.number), 0)
         yield (
             f"The {name} numbers have a gap.",
             select(found).where(Invoice.kind == kind).having((found != last) | (found != issued)),
         )
-        counted = total(Counter.value, Counter.name.like(f"{kind}:%"), Counter.shop_id == _SHOP)
+        counted = total(Counter.value, Counter.name.like(f"{kind}:%"), Counter.shop_id == THIS_SHOP)
         in_a_series = (Invoice.kind == kind) & (text_in(Invoice.content, "label") != "")
         yield (
             f"The {name} numbers of a financial year have a gap.",

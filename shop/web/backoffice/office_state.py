@@ -12,7 +12,7 @@ from shop.accounts.roles import Role
 from shop.catalog.kitchens import Kitchen, Zone
 from shop.catalog.models import Tier
 from shop.core.fixed_statements import run_fixed
-from shop.core.scope import ALL_SHOPS, ShopRecord
+from shop.core.scope import ALL_SHOPS, THIS_SHOP, ShopRecord
 from shop.coupons.models import Coupon
 from shop.outbox.health import LAST_SWEEP, is_stale
 from shop.outbox.notices import sends_mail
@@ -20,7 +20,7 @@ from shop.outbox.webhooks import Endpoint
 from shop.payments.models import Claim
 from shop.payments.providers import enabled_transfers
 from shop.plans.models import Plan
-from shop.reports.work import MOST_COUNTED, THIS_SHOP, count_of, work_lists
+from shop.reports.work import MOST_COUNTED, count_of, work_lists
 from shop.shops.current import current_shop
 from shop.shops.features import AskedFor, Feature
 from shop.subscriptions.models import Subscription, SubscriptionKind

@@ -7,19 +7,16 @@ from sqlalchemy.orm import joinedload
 
 from shop.accounts.roles import Permission
 from shop.core.errors import Refusal
-from shop.core.scope import every, one
-from shop.orders.models import Order
-from shop.payments.gateways.mandates import mandate_of
+from shop.core.scope import one
 from shop.sales.renewing import supplies
 from shop.sales.renewing.next_delivery import next_delivery
-from shop.sales.renewing.saved_cards import open_renewal
 from shop.sales.renewing.stuck_supplies import is_stuck, report_stuck_supplies
 from shop.subscriptions.models import RUNNING, Subscription, SubscriptionKind
-from shop.subscriptions.supplies import skips_to_undo
 from shop.web.access import requires
 from shop.web.backoffice.listing import Filter, list_page
 from shop.web.responses import go_to, referring_page
 from shop.web.sessions import signed_in_user
+from shop.web.storefront.supply_facts import supply_facts
 from shop.web.storefront.supply_form import SupplyForm
 
 blueprint = Blueprint("supplies", __name__, url_prefix="/supplies")
@@ -54,15 +51,7 @@ def show(uid: str) -> ResponseReturnValue:
         with form.showing_refusals():
             form.save(signed_in_user())
             return _done(uid, "The changes apply from the next delivery.")
-    return form.page(
-        "backoffice/supply.html",
-        subscription=subscription,
-        coming=next_delivery(subscription, supply) if subscription.is_running else None,
-        skipped=skips_to_undo(subscription),
-        renewal=open_renewal(subscription),
-        mandate=mandate_of(subscription),
-        orders=every(Order, Order.subscription_id == subscription.id, order_by=Order.id.desc()),
-    )
+    return form.page("backoffice/supply.html", **supply_facts(subscription, supply))
 
 
 @blueprint.post("/<uid>/steps")

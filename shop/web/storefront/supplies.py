@@ -5,18 +5,15 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
 from shop.core.errors import NotFound
-from shop.core.scope import every, one
+from shop.core.scope import one
 from shop.orders.finding import may_see
-from shop.orders.models import Order
-from shop.payments.gateways.mandates import mandate_of
 from shop.sales.renewing import supplies
-from shop.sales.renewing.next_delivery import next_delivery
-from shop.sales.renewing.saved_cards import open_renewal, stop_renewing
+from shop.sales.renewing.saved_cards import stop_renewing
 from shop.subscriptions.models import Subscription, SubscriptionKind
-from shop.subscriptions.supplies import skips_to_undo
 from shop.web.access import ask_to_sign_in, public
 from shop.web.responses import go_to
 from shop.web.sessions import viewer
+from shop.web.storefront.supply_facts import supply_facts
 from shop.web.storefront.supply_form import SupplyForm
 
 blueprint = Blueprint("supplies", __name__, url_prefix="/supplies")
@@ -33,15 +30,7 @@ def show(token: str) -> ResponseReturnValue:
         with form.showing_refusals():
             form.save(viewer())
             return _done(token, _("Your changes apply from the next delivery."))
-    return form.page(
-        "storefront/supplies/show.html",
-        subscription=subscription,
-        coming=next_delivery(subscription, supply) if subscription.is_running else None,
-        skipped=skips_to_undo(subscription),
-        renewal=open_renewal(subscription),
-        mandate=mandate_of(subscription),
-        orders=every(Order, Order.subscription_id == subscription.id, order_by=Order.id.desc()),
-    )
+    return form.page("storefront/supplies/show.html", **supply_facts(subscription, supply))
 
 
 @blueprint.post("/<token>/skip")
