@@ -5,6 +5,16 @@ document.documentElement.classList.add("js");
 const on = (type, handle) => document.addEventListener(type, handle);
 const within = (event, selector) => event.target.closest?.(selector);
 
+// On a slow line a page is used before htmx has come. What was changed by then is announced again.
+let isEarly = true;
+const htmxIsReady = new Promise((resolve) => on("htmx:load", resolve)).then(() => (isEarly = false));
+for (const type of ["input", "change"]) {
+  on(type, (event) => {
+    if (!isEarly || !within(event, `[hx-trigger*=${type}]`)) return;
+    htmxIsReady.then(() => event.target.dispatchEvent(new Event(type, { bubbles: true })));
+  });
+}
+
 // A message that stays until the next answer, or for a while.
 let toastTimer;
 function toast(text) {
@@ -40,7 +50,7 @@ let pressed = {};
 function reprice(form, wait = 0) {
   edits += 1;
   clearTimeout(typingTimer);
-  if (wait >= 0) typingTimer = setTimeout(() => htmx.trigger(form, "reprice"), wait);
+  if (wait >= 0) typingTimer = setTimeout(() => htmxIsReady.then(() => htmx.trigger(form, "reprice")), wait);
 }
 on("input", (event) => {
   const field = within(event, "[data-priced] [data-choice]");
@@ -143,7 +153,11 @@ const isDraft = (field) => field.form?.hasAttribute("data-keep") && !field.hasAt
 function drafts(use) {
   try { use(sessionStorage); } catch { /* Storage is switched off. */ }
 }
+// Only the page after a form can tell whether its typing is still needed.
+drafts((kept) => (kept.getItem("sent") && !wasRefused ? kept.clear() : kept.removeItem("sent")));
 on("input", ({ target }) => isDraft(target) && drafts((kept) => kept.setItem(draftKey(target), target.value)));
+let wasTouched = false;
+on("input", () => (wasTouched = true));
 on("htmx:load", (event) => {
   for (const field of event.target.querySelectorAll("[data-keep] input, [data-keep] textarea")) {
     if (isDraft(field) && field.name !== "coupon_code") {
@@ -151,7 +165,8 @@ on("htmx:load", (event) => {
       if (wasRefused) drafts((kept) => kept.setItem(draftKey(field), field.value));
     }
   }
-  event.target.querySelector("[aria-invalid=true], [data-alert]")?.focus();
+  const isTyping = event.target === document.body && wasTouched;
+  if (!isTyping) event.target.querySelector("[aria-invalid=true], [data-alert]")?.focus();
 });
 // Each press is sent after the one before it, with the form as it was when it was pressed.
 let turn = Promise.resolve();
@@ -171,7 +186,8 @@ on("submit", (event) => {
   if (form.classList.contains("sending") && form.sentBy === event.submitter) return event.preventDefault();
   if (form.dataset.confirm && !confirm(form.dataset.confirm)) return event.preventDefault();
   if (event.defaultPrevented || form.method !== "post") return;
-  if (form.hasAttribute("data-keep") || form.hasAttribute("data-forget")) drafts((kept) => kept.clear());
+  if (form.hasAttribute("data-keep")) drafts((kept) => kept.setItem("sent", "1"));
+  if (form.hasAttribute("data-forget")) drafts((kept) => kept.clear());
   form.classList.add("sending");
   form.sentBy = event.submitter;
   setTimeout(() => form.classList.remove("sending"), 4000);

@@ -35,7 +35,8 @@ def test_a_member_buys_a_supply_by_transfer_and_staff_approve_it(server, phone, 
 
 def test_the_checkout_survives_slow_replies_and_failures(server, phone):
     page = phone(f"{server.url}/s/vita/products/shaker-bottle")
-    press(page, "Buy now")
+    with page.expect_navigation():
+        press(page, "Buy now")
     quantity, total = page.get_by_label("Quantity of Shaker Bottle"), page.locator("#total")
     street = page.get_by_label("Street and number")
 

@@ -112,10 +112,18 @@ def test_today_keeps_itself_current_and_a_push_opens_the_right_claim(server, pho
         "registrationId": registered[0]["registrationId"],
         "data": json.dumps(push),
     }
-    devtools.send("ServiceWorker.deliverPushMessage", message)
     worker = staff.context.service_workers[0]
+    # Chromium forgets a notification if the list is asked for while it is being shown.
+    worker.evaluate(
+        """() => {
+          const show = registration.showNotification.bind(registration);
+          registration.showNotification = (...all) => show(...all).then(() => (self.shown = true));
+        }"""
+    )
+    devtools.send("ServiceWorker.deliverPushMessage", message)
+    wait_for(lambda: worker.evaluate("self.shown"))
     titles = "registration.getNotifications().then((all) => all.map((each) => each.title))"
-    assert wait_for(lambda: worker.evaluate(titles)) == [f"Payment to review for {label}"]
+    assert worker.evaluate(titles) == [f"Payment to review for {label}"]
     worker.evaluate(
         """registration.getNotifications().then(([notification]) =>
              dispatchEvent(new NotificationEvent("notificationclick", { notification })))"""
