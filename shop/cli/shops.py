@@ -13,16 +13,30 @@ from shop.accounts.sign_in import user_with_email
 from shop.accounts.staff import appoint_operator
 from shop.cli.opening import demo_option, open_app, open_shop, shop_option
 from shop.core.errors import Refusal
+from shop.shops.countries import usual_currency, usual_time_zone
 from shop.shops.current import shop_url
 from shop.shops.languages import LANGUAGES
+
+
+def _country() -> str:
+    return str(click.get_current_context().params.get("country", ""))
 
 
 @click.command("add-shop")
 @click.option("--name", prompt="Shop name")
 @click.option("--slug", default="", help="Its address, /s/SLUG/. Made from the name if left out.")
 @click.option("--country", prompt="Country code, such as BD", type=str.upper)
-@click.option("--currency", prompt="Currency code, such as BDT", type=str.upper)
-@click.option("--time-zone", prompt="Time zone, such as Asia/Dhaka")
+@click.option(
+    "--currency",
+    prompt="Currency code, such as BDT",
+    type=str.upper,
+    default=lambda: usual_currency(_country()) or None,
+)
+@click.option(
+    "--time-zone",
+    prompt="Time zone, such as Asia/Dhaka",
+    default=lambda: usual_time_zone(_country()) or None,
+)
 @click.option("--tax-percent", type=click.FloatRange(0, 100), default=0)
 @click.option("--tax-included", is_flag=True, help="Prices include tax.")
 @click.option("--language", type=click.Choice(list(LANGUAGES)), default="en")
