@@ -16,6 +16,7 @@ _KINDS = {
     "payment_approved": NoticeKind.PAYMENTS,
     "payment_rejected": NoticeKind.PAYMENTS,
     "payment_short": NoticeKind.PAYMENTS,
+    "order_on_hold": NoticeKind.PAYMENTS,
     "advance_received": NoticeKind.PAYMENTS,
     "order_shipped": NoticeKind.SHIPPED,
     "order_changed": NoticeKind.CHANGES,

@@ -12,7 +12,7 @@ from shop.core.db import db
 from shop.core.errors import Refusal
 from shop.core.money import Money
 from shop.core.transactions import transaction
-from shop.orders.flags import Flag, lower_flag, raise_flag
+from shop.orders.flags import Flag, is_on_hold, lower_flag, raise_flag
 from shop.orders.invoices import issue_invoice
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order, mail_about
@@ -70,6 +70,7 @@ def settle(
     """
     if receipt and not _book(order, receipt, by):
         return
+    status_before = order.status
     kept = balance_of(order).kept if order.total or receipt or order.shipped_at else 0
     if order.status is OrderStatus.PAID or order.status is OrderStatus.CANCELLED:
         if receipt:
@@ -86,6 +87,8 @@ def settle(
         _complete(order, by, announce=announce)
         if kept > order.total:
             return_unused_money(order, kept - order.total, _("Overpayment"), by=by)
+    if is_on_hold(order) and (receipt or order.status is not status_before):
+        mail_about(order, "order_on_hold")
     if receipt:
         review_money_of(order)
 

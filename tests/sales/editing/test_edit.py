@@ -115,7 +115,9 @@ def test_a_fixed_coupon_does_not_grow_with_the_quantity(clothes):
 
 def test_an_order_that_was_partly_refunded_is_not_refunded_twice(clothes):
     order = buy(shirts(3))
-    refund_order(order, "Dent", by=user("admin"), quantities={order.goods[0].id: 1}, restock=True)
+    refund_order(
+        order, "Dent", by=user("admin"), quantities={order.goods[0].id: Decimal(1)}, restock=True
+    )
     assert edit(order, lines=first_line(order, 1)).owed == 1000
     assert (balance_of(order).kept, order.total, size("M").stock) == (1500, 1500, 9)
     cancel_order(order, "Gone", by=user("admin"))

@@ -7,6 +7,7 @@ import pytest
 
 from shop.core.money import Money
 from shop.core.scope import one
+from shop.jobs.mail_content import write_letter
 from shop.operations.book_checks import discrepancies
 from shop.orders.flags import is_on_hold
 from shop.orders.models import Order
@@ -75,6 +76,8 @@ def test_a_membership_that_is_no_longer_needed_is_on_hold_for_everybody(needless
 def test_trying_again_in_vain_leaves_it_on_hold_and_cancelling_owes_the_money(needless):
     resolve_flag(needless, by=user("admin"))
     assert needless.status == "on_hold" and "never ends" in needless.attention
+    (told,) = mail("order_on_hold")
+    assert "Your payment arrived" in write_letter(told).text
     cancel_order(needless, "Not needed", by=user("admin"))
     assert (needless.attention, balance_of(needless).refunded) == ("", needless.total)
 
@@ -141,6 +144,8 @@ def test_an_order_that_had_expired_keeps_that_status_and_is_on_hold_too(sold_out
     assert not is_on_hold(sold_out)
     transfer(sold_out)
     assert sold_out.status == "expired" and is_on_hold(sold_out)
+    resolve_flag(sold_out, by=user("admin"))
+    assert is_on_hold(sold_out) and len(mail("order_on_hold")) == 1
 
 
 @pytest.mark.parametrize(
