@@ -62,6 +62,14 @@ def withdrawals_of(order: Order) -> list[Withdrawal]:
     return every(Withdrawal, Withdrawal.order_id == order.id) if has_any else []
 
 
+def is_withdrawn_from(subscription_id: int) -> bool:
+    """From the whole of one of its orders, and staff have yet to act. Nothing renews meanwhile."""
+    if not current_market().withdrawal_days:
+        return False
+    its_own = Withdrawal.order.has(Order.subscription_id == subscription_id)
+    return bool(first(Withdrawal, its_own, Withdrawal.items == "", Withdrawal.closed_at.is_(None)))
+
+
 def last_day_to_withdraw(order: Order) -> date | None:
     """None while the period has not begun, or the shop does not know when the goods arrived."""
     start = order.paid_at

@@ -5,9 +5,11 @@ import pytest
 from shop.audit.log import Event
 from shop.core.scope import every, one
 from shop.jobs.mail_content import write_letter
+from shop.orders.withdrawals import close_withdrawals, declare_withdrawal
 from shop.payments.gateways.mandates import mandate_of
 from shop.sales.fulfilling.sending import ship
 from shop.sales.paying.online_payment import come_back, start_page
+from shop.sales.renewing.saved_cards import open_renewal
 from shop.sales.renewing.supplies import cancel_supply, skip_delivery
 from shop.sales.upkeep.personal_data import Person, erase_person
 from shop.shops.current import current_shop
@@ -117,6 +119,33 @@ def test_the_customer_can_head_off_an_announced_charge(stripe, time, visit, how)
     sweep_after(time, days=7)
     assert stripe.sent("/confirm") == []
     assert bool(stripe.cards) == (how in ("skip", "pay by link"))
+
+
+@pytest.mark.parametrize("day", [1, 26])
+@pytest.mark.parametrize("is_supply", [True, False])
+def test_no_card_is_charged_while_a_withdrawal_waits_for_staff(stripe, time, day, is_supply):
+    held = subscribed(stripe, vitamins() if is_supply else plan("gold", provider="stripe"))
+    order = last_order()
+    sweep_after(time, days=day)
+    declare_withdrawal(order, "Ada", "customer@example.com", "")
+    for days in (27 - day, 2.5, 0.6, 0.1):
+        sweep_after(time, days=days)
+    assert charges(stripe) == [] and open_renewal(held) is None
+    assert mail("renewal_delayed") == mail("card_not_charged") == []
+    if is_supply:
+        assert "dealt with the withdrawal" in held.problem
+        close_withdrawals(order, by=user("admin"))
+        for _sweep in range(2):
+            sweep_after(time, days=1)
+        assert charges(stripe) == [10_889]
+
+
+def test_a_withdrawal_from_part_of_an_order_leaves_its_supply_running(stripe, time):
+    subscribed(stripe, vitamins())
+    declare_withdrawal(last_order(), "Ada", "customer@example.com", "One pack")
+    for days in (24, 6, 0):
+        sweep_after(time, days=days)
+    assert charges(stripe) == [10_889]
 
 
 def test_opening_the_pay_link_and_leaving_does_not_stop_the_charge(stripe, time):

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from shop.carts.selection import Selection
 from shop.catalog.models import Listing, Pack, Product, Variant
 from shop.core.db import db
+from shop.orders.withdrawals import is_withdrawn_from
 from shop.sales.quoting.buyer import Buyer
 from shop.sales.quoting.obstacles import obstacles
 from shop.sales.quoting.preview import Preview, preview
@@ -76,6 +77,8 @@ def next_delivery(subscription: Subscription, supply: Supply) -> NextDelivery:
 
 
 def _problem(subscription: Subscription, supply: Supply, seen: Preview) -> str:
+    if is_withdrawn_from(subscription.id):
+        return _("Nothing is renewed until the shop has dealt with the withdrawal.")
     if not seen.lines:
         return _("%(title)s is no longer for sale.", title=subscription.name)
     if seen.is_handed_over and has_lost_its_method(supply):

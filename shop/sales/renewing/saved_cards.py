@@ -16,6 +16,7 @@ from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order
 from shop.orders.status import UNDECIDED, OrderStatus
+from shop.orders.withdrawals import is_withdrawn_from
 from shop.payments.balance import balance_of
 from shop.payments.gateways.attempts import Attempt, Flow, withdraw_attempts
 from shop.payments.gateways.interface import GatewayDown, GatewayRefused, KeysRefused
@@ -80,7 +81,7 @@ def schedule_charge(order: Order, subscription: Subscription) -> bool:
 def renew_by_card(membership: Subscription) -> bool:
     """Order the next term at today's price. False when the member has to renew by hand."""
     card, plan = saved_card(membership), membership.plan
-    if not (card and plan and membership.ends_at):
+    if not (card and plan and membership.ends_at) or is_withdrawn_from(membership.id):
         return False
     if stale := open_renewal(membership):
         if stale.status is OrderStatus.IN_REVIEW:
@@ -160,6 +161,12 @@ def _approve(attempt: Attempt) -> bool:
     elif _charge_time(held) > clock.now():
         attempt.close()
         withdraw_order(order, _("The plan was renewed another way"), by=None)
+    elif is_withdrawn_from(held.id):
+        attempt.close()
+        withdraw_order(
+            order, _("Nothing is renewed until the shop has dealt with the withdrawal."), by=None
+        )
+        held.notice_at = clock.now()
     elif saved_card(held) is not card:
         _send_pay_link(attempt)
     else:

@@ -20,6 +20,7 @@ from shop.core.transactions import transaction
 from shop.orders.models import Order, Origin
 from shop.orders.notices import log_order
 from shop.orders.status import OrderStatus
+from shop.orders.withdrawals import is_withdrawn_from
 from shop.payments.providers import CASH
 from shop.sales.placing.place import payment_deadline, place
 from shop.sales.renewing.next_delivery import SACHETS_ON_SALE, has_lost_its_method, next_delivery
@@ -88,7 +89,8 @@ def _tell_what_is_left_out(
 def _postpone(subscription: Subscription, problem: str) -> None:
     if problem != subscription.problem:
         log_subscription(subscription, "subscription.renewal_delayed", reason=problem)
-        mail_subscriber(subscription, "renewal_delayed", reason=problem)
+        if not is_withdrawn_from(subscription.id):
+            mail_subscriber(subscription, "renewal_delayed", reason=problem)
     subscription.problem, subscription.notice_at = problem, clock.now() + _RETRY_AFTER
 
 
