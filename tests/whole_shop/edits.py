@@ -22,6 +22,7 @@ from tests.whole_shop.goods import GoodsRules, line_variants
 from tests.whole_shop.money import MoneyRules, in_review
 
 prices = st.sampled_from([None, None, 0, 12_345])
+ways = st.sampled_from(["Courier", "Courier", "Counter"])
 cash_terms = st.builds(
     CashTerms, st.sampled_from([0, 1500]), st.sampled_from(Advance), st.just(20_000), st.booleans()
 )
@@ -42,12 +43,13 @@ class EditRules(MoneyRules, GoodsRules):
         delivery=prices,
         terms=cash_terms,
         who=st.integers(0, 2),
+        shipping=ways,
     )
-    def take_an_order(self, provider, price, delivery, terms, who):
+    def take_an_order(self, provider, price, delivery, terms, who, shipping):
         change_shop(cash_terms=terms)
         agreed = Agreement({} if price is None else {1: price}, delivery, asks_advance=True)
         with self.attempt("take an order"):
-            wanted = goods("shirt", "tin", quantity=2, provider=provider)
+            wanted = goods("shirt", "tin", quantity=2, provider=provider, shipping=shipping)
             take_order(wanted, buyer(self.customers[who]), agreed, by=self.staff)
 
     @with_an_order(has_goods_to_edit)
@@ -77,6 +79,22 @@ class EditRules(MoneyRules, GoodsRules):
             for each, total in untouched.items():
                 assert self._still_charged(order, each) == total, (
                     "an untouched line changed its price"
+                )
+
+    @with_an_order(has_goods_to_edit)
+    @rule(pick=picks, turns=st.integers(1, 2), delivery=prices)
+    def switch_between_pickup_and_delivery(self, pick, turns, delivery):
+        order = self.order(has_goods_to_edit, pick)
+        for _turn in range(turns):
+            way = "Counter" if order.address else "Courier"
+            details = replace(Details.of(order), address=order.address or buyer().address)
+            charged = [self._still_charged(order, each) for each in order.goods]
+            with self.attempt(f"switch to: {way}"):
+                edit_order(order, Edit(details, shipping=way, delivery=delivery), by=self.staff)
+                assert (order.ships_by, order.address is None) == (way, way == "Counter")
+                assert order.address or not order.fee_line, "a fee for the door, at the counter"
+                assert [self._still_charged(order, each) for each in order.goods] == charged, (
+                    "the way of delivery changed what the goods cost"
                 )
 
     def _still_charged(self, order, line):

@@ -9,7 +9,14 @@ from hypothesis.stateful import rule
 from shop.catalog.models import Variant
 from shop.core.scope import every
 from shop.orders.parcels import parcels_of
-from shop.sales.fulfilling.sending import can_ship, mark_delivered, ship, take_back_sending
+from shop.sales.fulfilling.sending import (
+    can_ship,
+    hand_over,
+    is_fetched,
+    mark_delivered,
+    ship,
+    take_back_sending,
+)
 from shop.sales.undoing.returns import Returned, Terms, take_back
 from tests.support.shopping import variant
 from tests.whole_shop.base import Base, pick_from, picks, with_an_order
@@ -41,8 +48,12 @@ class GoodsRules(Base):
         order = self.order(can_ship, pick)
         left = {line: line.to_send for line in order.goods if line.to_send}
         going = {pick_from(left, pick): Decimal(count)} if count else left
-        with self.attempt("send"):
-            ship(order, "", by=self.staff, units={line.id: each for line, each in going.items()})
+        units = {line.id: each for line, each in going.items()}
+        with self.attempt("hand over" if is_fetched(order) else "send"):
+            if is_fetched(order):
+                hand_over(order, by=self.staff, units=units)
+            else:
+                ship(order, "", by=self.staff, units=units)
             for line, quantity in going.items():
                 assert quantity <= left[line], "sent more than was sold"
                 self.gone[line.variant_id] += quantity * self._packs(order, line)
@@ -119,10 +130,15 @@ class GoodsRules(Base):
         for order in self.orders:
             for line in order.goods if order.holding else ():
                 assert line.to_send >= 0, "sent more than was sold"
+                assert order.address or not line.to_send or _is_pickup(order), "nowhere to send it"
                 held[line.variant_id] += line.to_send * self._packs(order, line)
         for id_, slug in self._variants.items():
             counted = variant(slug).stock + held[id_] + self.gone[id_]
             assert counted == STOCK[slug], f"a unit of {slug} was lost or made up"
+
+
+def _is_pickup(order):
+    return order.kind != "goods" or order.ships_by == "Counter"
 
 
 def line_variants(line):

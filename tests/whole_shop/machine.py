@@ -21,7 +21,7 @@ def run_whole_shop(install, *, runs, with_seed=1, shrink=False):
 
     @seed(with_seed)
     class WholeShop(
-        CardRules, EditRules, MessageRules, PlanRules, MealRules, MerchantRules, RightsRules
+        RightsRules, CardRules, EditRules, MessageRules, PlanRules, MealRules, MerchantRules
     ):
         pass
 

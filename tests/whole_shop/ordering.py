@@ -20,15 +20,19 @@ from tests.whole_shop.money import LIES
 
 WARES = {
     "small month": lambda: plan("small"),
-    "tin": lambda: goods("tin"),
+    "tin": lambda: goods("tin", shipping="Courier"),
+    "pickup": lambda: goods("tin", "shirt", shipping="Counter"),
     "large month": lambda: plan("large"),
-    "parcel": lambda: goods("tin", "shirt", "sticker", quantity=2, coupon_code="THRICE"),
-    "cash parcel": lambda: goods("shirt", "tin", quantity=2, provider="cod"),
-    "shirts": lambda: goods("shirt", quantity=3),
+    "parcel": lambda: goods(
+        "tin", "shirt", "sticker", quantity=2, coupon_code="THRICE", shipping="Courier"
+    ),
+    "cash parcel": lambda: goods("shirt", "tin", quantity=2, provider="cod", shipping="Courier"),
+    "shirts": lambda: goods("shirt", quantity=3, shipping="Courier"),
     "small year": lambda: plan("small", Interval.YEARLY),
     "large year": lambda: plan("large", Interval.YEARLY),
     "life": lambda: plan("life", Interval.ONE_TIME),
-    "supply": lambda: goods("sachets", term_days=30),
+    "supply": lambda: goods("sachets", term_days=30, shipping="Courier"),
+    "fetched supply": lambda: goods("sachets", term_days=30, shipping="Counter"),
     "meal plan": lambda: plan("family-pack"),
     "lunch": lambda: lunch(2, vouchers=1, meal_day=current_shop().today + timedelta(days=1)),
     "voucher lunch": lambda: lunch(vouchers=1),

@@ -86,42 +86,48 @@ class PlanRules(Base):
         self._gifts.append((period_id, days))
 
     @with_an_order(has_subscription("meal_plan"))
-    @rule(pick=picks, action=st.sampled_from(["give", "pause", "resume", "extend", "cancel"]))
-    def change_a_meal_plan(self, pick, action):
+    @rule(
+        pick=picks,
+        action=st.sampled_from(["give", "pause", "resume", "extend", "cancel"]),
+        by_staff=st.booleans(),
+    )
+    def change_a_meal_plan(self, pick, action, by_staff):
         meals = self.subscription("meal_plan", pick)
+        by, cancel_meals = (self.staff, True) if by_staff else (meals.customer, None)
         with self.attempt(f"meal plan: {action}"):
             if action == "give":
                 meal_plans.give_vouchers(meals, self.customers[1].email, 7, by=meals.customer)
             elif action == "pause":
-                meal_plans.pause_meal_plan(meals, by=meals.customer)
+                meal_plans.pause_meal_plan(meals, by=by, cancel_meals=cancel_meals)
             elif action == "resume":
-                meal_plans.resume_meal_plan(meals, by=meals.customer)
+                meal_plans.resume_meal_plan(meals, by=by)
             elif action == "extend":
                 give_days(meals, 3, "", by=self.staff)
             else:
-                meal_plans.cancel_meal_plan(meals, "", by=meals.customer)
+                meal_plans.cancel_meal_plan(meals, "", by=by, cancel_meals=cancel_meals)
 
     @with_an_order(has_subscription("supply"))
     @rule(
         pick=picks,
         action=st.sampled_from(["skip", "undo", "move", "pause", "resume", "change", "cancel"]),
+        by_staff=st.booleans(),
     )
-    def change_a_supply(self, pick, action):
-        supply = self.subscription("supply", pick)
+    def change_a_supply(self, pick, action, by_staff):
+        supply, by = self.subscription("supply", pick), self.staff if by_staff else None
         with self.attempt(f"supply: {action}"):
             if action == "skip":
                 day = current_shop().day_of(supply.ends_at).isoformat()
-                supplies.skip_delivery(supply, delivery=day, by=None)
+                supplies.skip_delivery(supply, delivery=day, by=by)
             elif action == "undo":
                 day = current_shop().day_of((supply.supply.skipped or [clock.now()])[-1])
-                supplies.undo_skip(supply, delivery=day.isoformat(), by=None)
+                supplies.undo_skip(supply, delivery=day.isoformat(), by=by)
             elif action == "move":
-                supplies.move_delivery(supply, current_shop().today + pick * DAY, by=None)
-                supplies.change_items(supply, {supply.supply.items[0].variant_id: pick}, by=None)
+                supplies.move_delivery(supply, current_shop().today + pick * DAY, by=by)
+                supplies.change_items(supply, {supply.supply.items[0].variant_id: pick}, by=by)
             elif action == "change":
-                supplies.change_supply(supply, term_days=60, address=None, by=None)
+                supplies.change_supply(supply, term_days=60, address=None, by=by)
             else:
-                getattr(supplies, f"{action}_supply")(supply, by=None)
+                getattr(supplies, f"{action}_supply")(supply, by=by)
 
     def look(self):
         super().look()

@@ -20,7 +20,10 @@ STOCK = {"tin": 12, "shirt": 40, "sachets": 30}
 def fit_out():
     with transaction():
         here = Shop.id == current_shop().id
-        shipping = (ShippingMethod("Courier", 6000, free_above=150_000),)
+        shipping = (
+            ShippingMethod("Courier", 6000, free_above=150_000),
+            ShippingMethod("Counter", pickup=True),
+        )
         db.session.execute(
             update(Shop).where(here).values(currency="BDT", shipping_methods=shipping)
         )
@@ -32,7 +35,7 @@ def fit_out():
     _membership("life", {Interval.ONE_TIME: 999_900})
     for slug, price in ("tin", 49_900), ("shirt", 33_333), ("sachets", 30_000), ("sticker", 0):
         pack = Pack.SACHETS if slug == "sachets" else None
-        sold = [Variant(price=price, stock=STOCK.get(slug), pack=pack)]
+        sold = [Variant(sku=slug, price=price, stock=STOCK.get(slug), pack=pack)]
         if slug == "shirt":
             sold += [
                 Variant(options={"Size": "S"}, price=25_001),

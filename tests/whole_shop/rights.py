@@ -5,11 +5,17 @@ from unittest.mock import patch
 from hypothesis import strategies as st
 from hypothesis.stateful import precondition, rule
 
+from shop.core.scope import every
 from shop.markets.finding import current_market
+from shop.orders.models import Order, Origin
 from shop.orders.withdrawals import close_withdrawals, declare_withdrawal, withdrawals_of
 from shop.payments.balance import balance_of
 from shop.sales.upkeep.personal_data import Person, erase_person
 from tests.whole_shop.base import Base, picks, with_an_order
+
+
+def _is_withdrawn(order):
+    return any(not (each.items or each.closed_at) for each in withdrawals_of(order))
 
 
 class RightsRules(Base):
@@ -41,6 +47,13 @@ class RightsRules(Base):
             erase_person(Person(account, account.email), by=self.staff)
             self.customers[who] = self.new_customer()
             assert self._money_of(self.orders) == before, "erasing moved money"
+
+    def sweep(self):
+        withdrawn = {each.subscription_id for each in self.orders if _is_withdrawn(each)} - {None}
+        renewals = (Order.subscription_id.in_(withdrawn), Order.origin == Origin.RENEWAL)
+        before = every(Order, *renewals)
+        super().sweep()
+        assert every(Order, *renewals) == before, "renewed after a withdrawal"
 
     def _money_of(self, orders):
         return [(each.total, balance_of(each).kept) for each in orders]
