@@ -56,7 +56,7 @@ class EvidenceRules(MoneyRules):
             return
         # The page has them leave cash on delivery, and its fee, before it shows an amount.
         due += 0 if order.awaits_advance else price_change(order, "bkash")
-        wire = self.send(order, due, sender=f"018{len(self.wires):08}")
+        wire = self.send_money(order, due, sender=f"018{len(self.wires):08}")
         if money_first:
             self.message_of(wire)
         claim = None

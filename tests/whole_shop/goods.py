@@ -22,6 +22,8 @@ from tests.support.shopping import variant
 from tests.whole_shop.base import Base, pick_from, picks, with_an_order
 from tests.whole_shop.premises import STOCK
 
+return_terms = st.builds(Terms, st.booleans(), st.booleans(), st.just(0), st.booleans())
+
 
 def is_sent(order):
     return order.shipped_at
@@ -42,9 +44,9 @@ class GoodsRules(Base):
         pick=picks,
         count=st.sampled_from([None, None, 1, 3]),
         back=st.booleans(),
-        terms=st.builds(Terms, st.booleans(), st.booleans(), st.just(0), st.booleans()),
+        terms=return_terms,
     )
-    def send(self, pick, count, back, terms):
+    def send_goods(self, pick, count, back, terms):
         order = self.order(can_ship, pick)
         left = {line: line.to_send for line in order.goods if line.to_send}
         going = {pick_from(left, pick): Decimal(count)} if count else left

@@ -16,13 +16,17 @@ from tests.whole_shop.rights import RightsRules
 STEPS_PER_RUN = 50
 
 
+class EveryPart(
+    RightsRules, CardRules, EditRules, MessageRules, PlanRules, MealRules, MerchantRules
+):
+    pass
+
+
 def run_whole_shop(install, *, runs, with_seed=1, shrink=False):
     """Gives a count of what was done. Each run starts from a fresh shop."""
 
     @seed(with_seed)
-    class WholeShop(
-        RightsRules, CardRules, EditRules, MessageRules, PlanRules, MealRules, MerchantRules
-    ):
+    class WholeShop(EveryPart):
         pass
 
     WholeShop.install, WholeShop.tally = install, Counter()

@@ -58,7 +58,7 @@ class MoneyRules(Base):
         self._made_up += 1
         return "T" + sha256(bytes(self._made_up)).hexdigest()[:9].upper()
 
-    def send(self, order, amount, sender=None, note=""):
+    def send_money(self, order, amount, sender=None, note=""):
         sender = sender or order.phone.removeprefix("+88")
         wire = Wire(self.new_id(), amount, sender, current_shop().today, note)
         self.wires[wire.id] = wire
@@ -76,7 +76,7 @@ class MoneyRules(Base):
         elif lie == "invented":
             typed = self.new_id()
         else:
-            wire = self.send(order, max(1, due + {"short": -10_000, "over": 100}.get(lie, 0)))
+            wire = self.send_money(order, max(1, due + {"short": -10_000, "over": 100}.get(lie, 0)))
             typed = wire.id[:-1] + "X" if lie == "typo" else wire.id
             self.meant[typed] = wire
         with self.attempt(f"claim, lie: {lie}"):
@@ -99,7 +99,7 @@ class MoneyRules(Base):
     @rule(pick=picks)
     def send_money_with_only_a_reference(self, pick):
         order = self.order(bool, pick)
-        self.send(order, balance_of(order).due or order.total or 100, note=order.reference)
+        self.send_money(order, balance_of(order).due or order.total or 100, note=order.reference)
 
     @with_an_order(in_review)
     @rule(pick=picks)
@@ -120,7 +120,7 @@ class MoneyRules(Base):
             if due := cash_due(order):
                 record_cash(order, due, by=self.staff)
             else:
-                wire = self.send(order, max(1, balance_of(order).due // part))
+                wire = self.send_money(order, max(1, balance_of(order).due // part))
                 record_transfer(order, "bkash", wire.amount * slip, wire.id, by=self.staff)
 
     @with_an_order(awaits_money)

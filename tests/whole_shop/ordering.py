@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import initialize, rule
 
 from shop.plans.models import Interval
+from shop.sales.fulfilling.sending import can_ship
 from shop.sales.placing.place import place
 from shop.sales.undoing.cancel import cancel_order, cancel_own_order
 from shop.sales.undoing.staff_refunds import refund_order
@@ -15,7 +16,7 @@ from tests.support.meals import lunch
 from tests.support.shopping import buyer, goods, plan
 from tests.whole_shop.base import pick_from, picks, with_an_order
 from tests.whole_shop.evidence import EvidenceRules
-from tests.whole_shop.goods import GoodsRules
+from tests.whole_shop.goods import GoodsRules, return_terms
 from tests.whole_shop.money import LIES
 
 WARES = {
@@ -38,6 +39,7 @@ WARES = {
     "voucher lunch": lambda: lunch(vouchers=1),
     "cash lunch": lambda: lunch(provider="cod"),
 }
+PARCELS = ("parcel", "cash parcel", "pickup", "shirts", "supply", "fetched supply")
 TERMS = ("small month", "large month", "small year", "large year", "life")
 purchases = {
     "ware": st.sampled_from(list(WARES)),
@@ -104,6 +106,19 @@ class OrderingRules(EvidenceRules, GoodsRules):
             self.buy(term, who, "none", approved=True)
         if self.order(is_paid, pick):
             self.refund(pick=pick, how="all", which=0, restock=False)
+
+    @rule(
+        ware=st.sampled_from(PARCELS),
+        who=purchases["who"],
+        count=st.sampled_from([None, None, 1]),
+        back=st.booleans(),
+        terms=return_terms,
+    )
+    def buy_goods_and_get_them(self, ware, who, count, back, terms):
+        """So that the other rules often meet goods that have left the shop."""
+        self.buy(ware, who, "none", approved=True)
+        if self.order(can_ship, 0):
+            self.send_goods(0, count, back, terms)
 
     @with_an_order(bool)
     @rule(pick=picks, by_staff=st.booleans())

@@ -1,3 +1,5 @@
+from collections import defaultdict
+
 import pytest
 
 from shop.core import clock
@@ -5,12 +7,23 @@ from shop.sales.settling import revocation
 from shop.subscriptions.memberships import membership_record
 from shop.subscriptions.periods import Standing
 from shop.transfers.lookup import Books
-from tests.whole_shop.machine import run_whole_shop
+from tests.whole_shop.base import Base
+from tests.whole_shop.machine import EveryPart, run_whole_shop
 
 
 def test_the_books_stay_clean_whatever_happens_in_whatever_order(install, request):
     tally = run_whole_shop(install, runs=12 if request.config.getoption("--exhaustive") else 5)
     assert tally["steps"] > 100
+
+
+def test_no_part_hides_a_rule_of_another_by_taking_its_name():
+    owners = defaultdict(list)
+    for part in EveryPart.__mro__:
+        for name in vars(part) if issubclass(part, Base) else ():
+            owners[name].append(part)
+    shared = {name for name, parts in owners.items() if len(parts) > 1 and name[:2] != "__"}
+    # These are overridden on purpose, and none is a rule.
+    assert shared == {"look", "sweep", "check_automatic", "message_of"}
 
 
 @pytest.mark.exhaustive
