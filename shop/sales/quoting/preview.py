@@ -266,7 +266,8 @@ def _as_agreed(seen: Preview, delivery: Delivery | None, agreement: Agreement) -
     if seen.selection.provider == IN_PERSON.key:
         seen.provider, seen.provider_refusal = IN_PERSON, None
     if agreement.collected and seen.is_handed_over:
-        seen.shipping_method = ShippingMethod(_("Collected"), pickup=True)
+        if not is_pickup(seen.selection.shipping):
+            seen.shipping_method = ShippingMethod(_("Collected"), pickup=True)
         return Delivery(0)
     if agreement.delivery is None or not seen.needs_address or not (delivery or agreement.delivery):
         return delivery

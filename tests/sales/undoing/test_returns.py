@@ -13,8 +13,9 @@ from shop.sales.placing.place import place
 from shop.sales.undoing.cancel import cancel_order
 from shop.sales.undoing.returns import Returned, Terms, take_back
 from shop.sales.undoing.staff_refunds import refund_order
+from shop.shops.selling_rules import ShippingMethod
 from tests.support.clothes import shirts, size, stock_shirts
-from tests.support.shopping import buy, buyer, change, user
+from tests.support.shopping import buy, buyer, change, change_shop, user
 
 # With 21% VAT added.
 SHIRT, DELIVERY = 1210, 605
@@ -134,6 +135,14 @@ def test_a_dearer_exchange_collects_the_difference_and_its_delivery():
     swap = back(sent(), instead="XL", delivery=500)
     assert (swap.total, swap.provider) == (363 + DELIVERY, "cod")
     assert back(sent(), instead="XL", with_money=False).total == 0
+
+
+def test_the_exchange_of_a_pickup_waits_at_the_same_place_and_costs_nothing(visit):
+    stall = ShippingMethod("Market stall", 200, description="Saturdays only", pickup=True)
+    change_shop(shipping_methods=(ShippingMethod("Shop", pickup=True), stall))
+    swap = back(sent(shipping="Market stall"), instead="L")
+    assert (swap.ships_by, swap.address, swap.total) == ("Market stall", None, 0)
+    assert "Saturdays only" in visit("customer").get(f"/orders/{swap.token}")
 
 
 def test_a_cheaper_exchange_refunds_its_share_of_what_was_really_paid():
